@@ -1,0 +1,27 @@
+# The loose requirements, for conda. requirements.lock has the exact versions.
+name: ffm
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - make
+  - pip
+  - numpy>=2.0
+  - scipy>=1.15
+  - tqdm>=4.66
+  - ipykernel>=6.29
+  - joblib>=1.4
+  - jupyter>=1.1
+  - matplotlib>=3.10
+  - nbformat>=5.10
+  - pandas>=2.2
+  - papermill>=2.6
+  - tabulate>=0.9
+  - hypothesis>=6.100
+  - mypy>=1.13
+  - nbval>=0.11
+  - pytest>=8
+  - pyyaml>=6
+  - ruff>=0.8
+  - pip:
+      - -e .
