@@ -1,0 +1,84 @@
+"""The user's bounds, and the map between them and the space that a method searches."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds
+
+from ffm import checks
+from ffm.checks import Array
+
+
+def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
+    """The lower and upper corners, from (low, high) pairs or a `Bounds`."""
+    if bounds is None:
+        raise ValueError("bounds are required: give a finite (low, high) pair for each variable")
+    if isinstance(bounds, Bounds):
+        corners = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
+        # As in SciPy, scalar Bounds apply to every variable of x0.
+        repeat = len(corners) == 1 and x0 is not None
+        bounds = np.repeat(corners, np.size(x0), axis=0) if repeat else corners
+    elif isinstance(bounds, zip):
+        bounds = list(bounds)
+    pairs = checks.reals("bounds, a finite (low, high) pair for each variable,", bounds)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise ValueError(
+            "bounds must hold a (low, high) pair for each variable, as in [(0, 1)]; "
+            f"got shape {pairs.shape}"
+        )
+    for i, (low, high) in enumerate(pairs.tolist()):
+        if not np.isfinite(high - low):
+            raise ValueError(f"bounds[{i}] and its width must be finite, not ({low}, {high})")
+        if low > high:
+            raise ValueError(f"bounds[{i}] is reversed: low {low} is above high {high}")
+    return pairs[:, 0].copy(), pairs[:, 1].copy()
+
+
+class Box:
+    """The free variables, in the user's units or scaled to the unit box.
+
+    Methods see `n`, `lower`, `upper` and `width`; fixed variables are hidden from them.
+    """
+
+    def __init__(self, lower: Array, upper: Array, *, unit: bool = False) -> None:
+        self.user_lower, self.user_upper = lower, upper
+        self.free = np.flatnonzero(lower < upper)
+        self.n = len(self.free)
+        self._low, self._high = lower[self.free], upper[self.free]
+        self._origin = self._low if unit else np.zeros(self.n)
+        self.scale = self._high - self._low if unit else np.ones(self.n)
+        self.lower = (self._low - self._origin) / self.scale
+        self.upper = (self._high - self._origin) / self.scale
+        self.width = self.upper - self.lower
+        # The smallest move that is sure to change the user's variable.
+        self.resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
+
+    def to_user(self, points: Array) -> Array:
+        """A new array in the user's variables, clipped so that rounding cannot leave the box."""
+        # fmax and fmin, unlike clip, also turn a NaN into a bound.
+        free: Array = np.fmin(np.fmax(self._origin + self.scale * points, self._low), self._high)
+        if self.n == len(self.user_lower):
+            return free
+        full = np.tile(self.user_lower, (*free.shape[:-1], 1))
+        full[..., self.free] = free
+        return full
+
+    def from_user(self, name: str, point: Any) -> Array:
+        x = np.atleast_1d(checks.reals(name, point))
+        if x.shape != self.user_lower.shape:
+            raise ValueError(
+                f"{name} has shape {x.shape} but bounds describe {len(self.user_lower)} variables"
+            )
+        for i in np.flatnonzero(~((self.user_lower <= x) & (x <= self.user_upper))):
+            low, high = self.user_lower[i], self.user_upper[i]
+            raise ValueError(f"{name}[{i}] = {x[i]} is outside its bounds ({low}, {high})")
+        return (x[self.free] - self._origin) / self.scale
+
+    def clip(self, points: Array) -> Array:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def room(self, point: Array, direction: Array) -> float:
+        """How many times `direction` fits between the point and the wall."""
+        moving = direction != 0
+        walls = np.where(direction > 0, self.upper, self.lower)
+        return float(((walls - point)[moving] / direction[moving]).min())

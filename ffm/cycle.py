@@ -1,0 +1,89 @@
+"""The two-phase cycle of §4.2. With `use_ruls=False` it is §5.2.1's conventional method."""
+
+import math
+import sys
+
+import numpy as np
+
+from ffm import checks
+from ffm.checks import Array
+from ffm.escape import escape_by_walking, escape_literally
+from ffm.filled import LARGEST, FilledFunction
+from ffm.local import Surface, descend_basin, local_search, surface_of
+from ffm.objective import Objective
+from ffm.ruls import Ruls
+from ffm.settings import Settings
+from ffm.status import Status
+
+MOST_REDRAWS = 1000  # points drawn in search of a finite value
+
+
+def run(
+    objective: Objective,
+    x0: Array | None,
+    rng: np.random.Generator,
+    settings: Settings,
+    *,
+    use_ruls: bool,
+) -> Status:
+    ruls = Ruls(objective, rng, settings.b, settings.m)
+
+    def minimise_filled(P: Surface, x: Array, fx: float) -> tuple[Array, float]:
+        return local_search(objective, P, *(ruls.better_start(P, x, fx) if use_ruls else (x, fx)))
+
+    # Steps 1 and 2
+    r, f_before, axis = settings.r, math.inf, 0
+    size = settings.b * objective.box.n if use_ruls else 1
+    points, x, fx = _first_sample(objective, x0, rng, size, settings)
+    if fx == math.inf:
+        return Status.NO_FINITE_VALUE
+    ruls.remember(points)
+
+    while True:
+        # Step 3
+        if use_ruls:
+            objective.phase = "sample"
+            x, fx = ruls.better_start(surface_of(objective), x, fx)
+        objective.phase = "local"
+        objective.record("start", x, fx)
+        x_star, f_star = descend_basin(objective, x, fx)
+        objective.record("minimum", x_star, f_star)
+        ruls.remember(x_star)
+        objective.end_iteration()
+
+        # Step 6. The paper prints k < B, which would stop at once.
+        if abs(f_star - f_before) <= settings.eps:
+            return Status.CONVERGED
+        if objective.nit >= settings.B:
+            return Status.MAXITER
+
+        # Steps 4 and 5
+        objective.phase = "filled"
+        P = FilledFunction(x_star, f_star, r, settings.rho)
+        if settings.reading == "literal":
+            escape = escape_literally(objective, P, settings, axis, minimise_filled)
+        else:
+            escape = escape_by_walking(objective, P, settings, axis, rng)
+        if escape is None:
+            return Status.CONVERGED
+        x, fx, f_before, axis = escape.x, escape.fx, f_star, escape.axis + 1
+        objective.record("escape", x, fx, escape.path, r)
+        ruls.remember(x)
+        r = min(max(r * settings.r_growth, sys.float_info.min), LARGEST)
+
+
+def _first_sample(
+    objective: Objective, x0: Array | None, rng: np.random.Generator, size: int, settings: Settings
+) -> tuple[Array, Array, float]:
+    """Step 2: the points, the lowest of them, and f there."""
+    box = objective.box
+    given = [] if x0 is None else [x0]
+    if settings.sample is not None:
+        rows = np.atleast_1d(checks.reals("sample", settings.sample))
+        given += [box.from_user("a row of sample", row) for row in rows]
+    points = np.array(given) if given else rng.uniform(box.lower, box.upper, (size, box.n))
+    while (values := objective.batch(points)).min() == math.inf and objective.nfev < MOST_REDRAWS:
+        points = rng.uniform(box.lower, box.upper, (size, box.n))
+    x, fx = points[values.argmin()], float(values.min())
+    objective.record("sample", x, fx, points)
+    return points, x, fx

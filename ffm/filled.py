@@ -1,0 +1,59 @@
+"""The filled function of Eq. 6."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+from ffm import checks
+from ffm.checks import Array
+
+LARGEST = sys.float_info.max
+
+
+def check_parameters(r: float, rho: int) -> None:
+    checks.real("r", r, above=0)
+    if checks.count("rho", rho) % 2:
+        raise ValueError(f"rho must be even, not {rho}")
+
+
+def g(t: float, r: float, rho: int) -> float:
+    """r·arctan(t^ρ) for t < 0, else 0."""
+    if not t < 0:
+        return 0.0
+    # Beyond |t| = 1 use arctan(s) = π/2 − arctan(1/s), so that no power exceeds 1.
+    angle = math.atan((-t) ** rho) if t >= -1 else math.pi / 2 - math.atan((-1 / t) ** rho)
+    return min(r * angle, LARGEST)
+
+
+def g_slope(t: float, r: float, rho: int) -> float:
+    """g′(t) = r·ρ·t^(ρ−1) / (1 + t^2ρ) for t < 0, else 0."""
+    if not t < 0:
+        return 0.0
+    base, power = (-t, rho - 1) if t >= -1 else (-1 / t, rho + 1)
+    return -min(r * (rho * math.pow(base, power) / (1 + math.pow(base, 2 * rho))), LARGEST)
+
+
+@dataclass(frozen=True)
+class FilledFunction:
+    """P(x, x*) = −‖x − x*‖² + g(f(x) − f(x*)). The caller supplies f(x), and so counts it."""
+
+    x_star: Array
+    f_star: float
+    r: float = 100.0
+    rho: int = 2
+
+    def __post_init__(self) -> None:
+        check_parameters(self.r, self.rho)
+
+    def __call__(self, x: Array, fx: float) -> float:
+        away = x - self.x_star
+        return -float(away.dot(away)) + g(float(fx) - float(self.f_star), self.r, self.rho)
+
+    def gradient(self, x: Array, fx: float, gradient_of_f: Array | None = None) -> Array:
+        """∇f is needed only where f(x) < f(x*)."""
+        gradient = -2 * (x - self.x_star)
+        if fx < self.f_star:
+            if gradient_of_f is None:
+                raise ValueError("gradient_of_f is needed where f(x) < f(x*)")
+            gradient += g_slope(float(fx) - float(self.f_star), self.r, self.rho) * gradient_of_f
+        return gradient

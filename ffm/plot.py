@@ -1,0 +1,93 @@
+"""Pictures of a run. They need matplotlib, which the `plot` extra installs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.optimize import OptimizeResult
+from scipy.stats import rankdata
+
+from ffm.checks import Array
+
+__all__ = ["convergence", "landscape", "minima"]
+
+BLUE, RED, ORANGE, BLACK = "#0072B2", "#D55E00", "#E69F00", "#222222"
+
+
+def convergence(result: OptimizeResult, ax: Axes | None = None, **line: Any) -> Axes:
+    """The best value so far against calls. `line` goes to `Axes.step`."""
+    ax = ax or plt.subplots()[1]
+    calls, values = zip(*result.trace.improvements, (result.nfev, result.fun), strict=True)
+    ax.step(calls, values, where="post", **line)
+    ax.set(xscale="log", xlabel="calls", ylabel="best $f$ so far")
+    return ax
+
+
+def minima(result: OptimizeResult, ax: Axes | None = None) -> Axes:
+    """The values of the distinct minima found, best first."""
+    ax = ax or plt.subplots()[1]
+    ax.plot(np.arange(1, len(result.funl) + 1), result.funl, "o", color=BLUE, markersize=4)
+    ax.set(xlabel="distinct minima, best first", ylabel="$f$")
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    return ax
+
+
+def landscape(
+    result: OptimizeResult,
+    func: Callable[..., Any],
+    ax: Axes | None = None,
+    *,
+    args: tuple[Any, ...] = (),
+) -> Axes:
+    """f over one or two free variables, with the path to the answer. Calls `func` on a grid."""
+    bounds = result.trace.bounds
+    free = np.flatnonzero(bounds[:, 0] < bounds[:, 1])
+    if len(free) not in (1, 2):
+        raise ValueError(f"a landscape needs one or two free variables, not {len(free)}")
+    ax = ax or plt.subplots()[1]
+
+    def f(point: Array) -> float:
+        x = result.x.copy()
+        x[free] = point
+        return float(np.asarray(func(x, *args)).item())
+
+    def place(xs: Any, values: Any) -> Array:
+        points = np.reshape(xs, (-1, len(bounds)))[:, free].T
+        return points if len(free) == 2 else np.vstack([points, values])
+
+    if len(free) == 1:
+        grid = np.linspace(bounds[free[0], 0], bounds[free[0], 1], 801)
+        ax.plot(grid, [f(x) for x in grid], color=BLACK, linewidth=1)
+    else:
+        level_curves(ax, f, bounds[free])
+    path = _path_to_answer(result)
+    ax.plot(*place(*zip(*path, strict=True)), ".--", color=RED, label="path to the answer")
+    ax.plot(*place(result.xl, result.funl), "o", mfc="white", mec=BLUE, ms=5, label="minima found")
+    ax.plot(*place(result.x, [result.fun]), "*", mfc=ORANGE, mec=BLACK, ms=14, label="best")
+    ax.set(xlabel=f"x[{free[0]}]", ylabel=f"x[{free[1]}]" if len(free) == 2 else "$f$")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    return ax
+
+
+def level_curves(ax: Axes, func: Callable[..., Any], view: Any, vectorized: bool = False) -> None:
+    """Shaded by the rank of f, which shows the basins whatever its range. Holes stay white."""
+    size = 301 if vectorized else 121
+    grid = np.array(np.meshgrid(*(np.linspace(low, high, size) for low, high in view)))
+    values = func(grid) if vectorized else np.apply_along_axis(func, 0, grid)
+    ranks = rankdata(np.where(np.isfinite(values), values, np.nan), nan_policy="omit") / values.size
+    ranks, levels = ranks.reshape(values.shape), np.linspace(0, 1, 13) ** 2
+    ax.contourf(*grid, ranks, levels, cmap="Greys_r", vmin=-0.6, vmax=1)
+    ax.contour(*grid, ranks, levels, colors="white", linewidths=0.4)
+
+
+def _path_to_answer(result: OptimizeResult) -> list[tuple[Array, float]]:
+    """The start and end of each descent that set a record."""
+    path: list[tuple[Array, float]] = []
+    for step in result.trace.steps:
+        if step.kind == "start":
+            start = step
+        elif step.kind == "minimum" and (not path or step.fun < path[-1][1]):
+            path += [(start.x, start.fun), (step.x, step.fun)]
+    return [*path, (result.x, result.fun)]

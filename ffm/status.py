@@ -1,0 +1,31 @@
+"""The ways in which a run can end."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    CONVERGED = 0
+    TARGET_REACHED = 1
+    MAXFUN = 2
+    MAXITER = 3
+    CALLBACK = 4
+    NO_FINITE_VALUE = 5
+    UNBOUNDED = 6
+
+
+MESSAGES = {
+    Status.CONVERGED: "The search found nothing lower; this does not prove the minimum global.",
+    Status.TARGET_REACHED: "The target value was reached.",
+    Status.MAXFUN: "The budget of maxfun calls ran out before the search ended.",
+    Status.MAXITER: "The limit of B iterations was reached before the search ended.",
+    Status.CALLBACK: "The callback stopped the search.",
+    Status.NO_FINITE_VALUE: "The objective was NaN or +inf at every point tried.",
+    Status.UNBOUNDED: "The objective returned -inf.",
+}
+
+
+class Stop(Exception):
+    """Ends a run from however deep in a search."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status

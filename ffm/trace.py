@@ -1,0 +1,41 @@
+"""The record of a run, in the user's variables."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ffm.checks import Array
+
+Kind = Literal["sample", "start", "minimum", "escape"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One event of a run.
+
+    sample   `x` is the best of the random `points`. If RULS drew them, `size` is its a.
+    start    A local search on f begins at `x`.
+    minimum  That search converged to `x`.
+    escape   Descending P led to the lower point `x`, along `points`. `size` is r.
+    """
+
+    kind: Kind
+    x: Array
+    fun: float
+    nfev: int
+    points: Array | None = None
+    size: float | None = None
+
+
+@dataclass(repr=False)
+class Trace:
+    bounds: Array
+    steps: list[Step] = field(default_factory=list)
+    improvements: list[tuple[int, float]] = field(default_factory=list)  # (nfev, best f)
+    calls: Counter[str] = field(default_factory=Counter)  # by phase
+
+    def of_kind(self, kind: Kind) -> list[Step]:
+        return [step for step in self.steps if step.kind == kind]
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self.steps)} steps>"

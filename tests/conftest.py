@@ -1,0 +1,48 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+class Checkout:
+    """A copy of the project, in a folder whose name holds a space, that a test may damage."""
+
+    def __init__(self, path):
+        self.path = path
+        for name in ("ffm", "notebooks", "data", "figures", "tests", "docs"):
+            shutil.copytree(ROOT / name, path / name, ignore=shutil.ignore_patterns("__pycache__"))
+        for name in ("Makefile", "README.md", "pyproject.toml"):
+            shutil.copy(ROOT / name, path)
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "FFM_"))}
+        self.env = inherited | {
+            "PYTHONPATH": str(path),
+            "CONDA_DEFAULT_ENV": "ffm",  # so that make uses this interpreter and installs nothing
+            "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+        }
+
+    def run(self, *command):
+        return subprocess.run(command, cwd=self.path, env=self.env, capture_output=True, text=True)
+
+    def replace(self, name, old, new):
+        text = (self.path / name).read_text()
+        assert old in text
+        (self.path / name).write_text(text.replace(old, new, 1))
+
+    def published(self):
+        folders = [self.path / name for name in ("notebooks", "data", "figures")]
+        paths = [path for folder in folders for path in folder.rglob("*.*")]
+        return {path: path.read_bytes() for path in paths if path.suffix != ".pyc"}
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return Checkout(tmp_path / "a copy")

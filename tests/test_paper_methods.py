@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+import ffm
+from ffm.filled import FilledFunction
+from ffm.problems import PROBLEMS
+
+ONE = PROBLEMS["1"]
+
+
+def run(problem=ONE, method="ruls", rng=0, **options):
+    return ffm.minimize(problem, problem.bounds, method=method, rng=rng, **options)
+
+
+@pytest.mark.parametrize("method", ["ruls", "conventional"])
+@pytest.mark.parametrize(("name", "most"), [("1", 600), ("7", 3000), ("9 (n=12)", 30_000)])
+def test_working_reading_finds_the_optimum(method, name, most):
+    result = run(PROBLEMS[name], method)
+    assert result.fun == pytest.approx(PROBLEMS[name].minimum, abs=1e-6)
+    assert result.status is ffm.Status.CONVERGED
+    assert result.nfev == sum(result.trace.calls.values()) < most
+
+
+def test_literal_reading_often_fails():
+    values = [run(PROBLEMS["7"], rng=seed, reading="literal").fun for seed in range(20)]
+    assert 0 < sum(value < -186 for value in values) < 10
+
+
+def test_every_escape_descends_p_to_a_lower_point():
+    f = PROBLEMS["9 (n=7)"]
+    trace = run(f).trace
+    assert len(trace.of_kind("escape")) > 2
+    for minimum, escape in zip(trace.of_kind("minimum"), trace.of_kind("escape"), strict=False):
+        P = FilledFunction(minimum.x, minimum.fun, escape.size)
+        assert (np.diff([P(x, f(x)) for x in escape.points[:-1]]) < 0).all()
+        assert escape.fun == f(escape.points[-1]) < minimum.fun
+
+
+EDGE = brentq(lambda x: ONE(x) - ONE(1.7062), 0, 0.5)  # where the dip goes as r grows
+
+
+@pytest.mark.parametrize(("r", "first_escape"), [(4, 0.1833), (1e6, EDGE)])
+def test_dip_reading_ends_at_a_minimiser_of_p(r, first_escape):
+    trace = run(method="conventional", x0=1.043, reading="dip", r=r).trace
+    assert trace.of_kind("escape")[0].x == pytest.approx([first_escape], abs=2e-3)
+
+
+def test_dip_reading_walks_through_a_lower_region_when_r_is_small():
+    assert run(method="conventional", x0=-0.2, reading="dip", r=0.01).trace.of_kind("escape") == []
+
+
+def test_ruls_neighbourhood_is_the_worked_example():
+    _, around, *_ = run(sample=[0, 2.2, 3.35], b=200).trace.of_kind("sample")
+    assert around.size == pytest.approx(2.775)
+    assert around.points.shape == (200, 1)
+    assert 0.54 < abs(around.points).max() <= 0.555
+
+
+def test_memory_holds_samples_minimisers_and_escapes():
+    trace = run(sample=[0, 2.2, 3.35]).trace
+    first, second, third = trace.of_kind("sample")
+    minimum, escape = trace.of_kind("minimum")[0], trace.of_kind("escape")[0]
+    memory = np.vstack([first.points, second.points, minimum.x])
+    assert third.size == pytest.approx(abs(memory - escape.x).mean())
+
+
+def test_conventional_draws_one_point():
+    assert run(method="conventional").trace.calls["sample"] == 1
+
+
+def test_r_grows_and_b_and_eps_stop_the_cycle():
+    options = {"method": "conventional", "x0": 1.043}
+    assert [s.size for s in run(**options, r=2, r_growth=3).trace.of_kind("escape")] == [2, 6]
+    capped = run(**options, B=1)
+    assert (capped.nit, capped.status, capped.success) == (1, ffm.Status.MAXITER, False)
+    assert run(**options, eps=5).nit == 2
+
+
+def test_walks_begin_delta_away_and_take_the_set_step():
+    trace = run(method="conventional", x0=1.043, delta=0.01, step=0.001).trace
+    path = trace.of_kind("escape")[0].points.ravel()
+    assert trace.of_kind("minimum")[0].x[0] - path[:2] == pytest.approx([0.01, 0.01 + 8 * 0.006])
+
+
+def test_rays_reach_a_basin_off_the_axes():
+    options = {"problem": PROBLEMS["3"], "method": "conventional", "x0": [1.7, 0.9]}
+    assert run(**options, rays=0).fun == pytest.approx(0.29864, abs=1e-5)
+    assert run(**options, rays=100).fun == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"r": -1}, {"rho": 3}, {"b": 0}, {"m": 1}, {"delta": 0}, {"eps": -1}, {"B": 1.5}, {"rays": -1},
+     {"r_growth": "2"}, {"step": 2}, {"reading": "plain"}, {"sample": [9]}],
+    ids=str,
+)  # fmt: skip
+def test_a_bad_option_is_named(option):
+    with pytest.raises((TypeError, ValueError), match=rf"\b{next(iter(option))}\b"):
+        run(**option)
