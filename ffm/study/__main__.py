@@ -1,0 +1,43 @@
+"""The commands behind the Makefile: python -m ffm.study COMMAND [NAME=VALUE ...]."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from ffm.study import parameters
+from ffm.study.parameters import UsageError
+
+
+def reproduce(settings: dict[str, str]) -> None:
+    from ffm.study.reproduce import reproduce
+
+    folder = Path(os.path.relpath(reproduce(settings)))
+    print(f"See {folder / 'notebooks'}, {folder / 'figures'} and {folder / 'data/results'}.")
+
+
+COMMANDS = {command.__name__: command for command in (reproduce,)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m ffm.study")
+    parser.add_argument("command", choices=COMMANDS)
+    parser.add_argument("settings", nargs="*", metavar="NAME=VALUE")
+    parser.add_argument("--from-environment", nargs="*", default=[], metavar="NAME")
+    arguments = parser.parse_args()
+    pairs = [(name, os.environ.get(name, "")) for name in arguments.from_environment]
+    pairs += [setting.partition("=")[::2] for setting in arguments.settings]
+    settings = {name.lower(): text for name, text in pairs}
+    try:
+        # Where the runs are done does not change them, so this is no notebook parameter.
+        if "jobs" in settings:
+            os.environ["FFM_JOBS"] = str(parameters.parse("jobs", settings.pop("jobs"), 1))
+        COMMANDS[arguments.command](settings)
+    except UsageError as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit("error: interrupted")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Where results live, and how they are read and written."""
+
+import os
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from ffm.checks import Array
+
+ROOT = Path(__file__).resolve().parents[2]
+SCRATCH = ROOT / "scratch"
+RESULTS = "data/results"
+
+
+def output_folder() -> Path:
+    """A notebook run by hand writes to scratch/; only `make reproduce` publishes."""
+    return Path(os.environ.get("FFM_OUTPUT", SCRATCH / "lab"))
+
+
+def checking() -> bool:
+    """Under nbval, results are compared with the committed ones instead of being saved."""
+    return os.environ.get("FFM_CHECK") == "1"
+
+
+def newest(relative: str) -> Path:
+    fresh = output_folder() / relative
+    return fresh if fresh.exists() and not checking() else ROOT / relative
+
+
+def write(path: Path, content: str | bytes) -> None:
+    """All or nothing."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    return str(frame.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
+
+
+def read_result(path: Path | TextIO) -> pd.DataFrame:
+    text = {"problem": str, "printed": str, "printed_ref9": str, "x": str}
+    return pd.read_csv(path, dtype=text, float_precision="round_trip")
+
+
+def read_paper(name: str) -> pd.DataFrame:
+    """As text, since the number of digits printed matters."""
+    return pd.read_csv(ROOT / "data/paper" / f"{name}.csv", dtype=str, keep_default_na=False)
+
+
+def points_in(text: str) -> list[Array]:
+    """The points of a text such as "(1; 0) (1.5; -2)"."""
+    return [np.array(point.split(";"), dtype=float) for point in re.findall(r"\((.*?)\)", text)]
+
+
+def point_text(x: Array, decimals: int = 4) -> str:
+    return "(" + "; ".join(f"{value:z.{decimals}f}" for value in x) + ")"
+
+
+def last_digit(printed: str) -> float:
+    """What one unit in the last printed place is worth."""
+    return 10.0 ** int(Decimal(printed).as_tuple().exponent)

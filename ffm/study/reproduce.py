@@ -1,0 +1,65 @@
+"""`make reproduce`: run the notebooks aside, and publish only when all have finished."""
+
+import re
+import signal
+import tempfile
+from pathlib import Path
+
+from ffm.study import parameters
+from ffm.study.execute import execute
+from ffm.study.files import ROOT, SCRATCH
+from ffm.study.parameters import UsageError
+
+
+def notebooks() -> list[Path]:
+    return sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
+
+
+def find(name: str) -> Path:
+    """By its number, its name or both."""
+    for path in notebooks():
+        number, _, title = path.stem.partition("_")
+        if Path(name).stem in (path.stem, title, number, number.lstrip("0")):
+            return path
+    choices = ", ".join(path.stem for path in notebooks())
+    raise UsageError(f"NOTEBOOK must be one of {choices}; not {name!r}")
+
+
+def reproduce(settings: dict[str, str]) -> Path:
+    """Returns the folder of the results. With any setting, that is a folder under scratch/."""
+    label = "_".join(f"{name}-{text}" for name, text in sorted(settings.items()))
+    folder = SCRATCH / re.sub(r"[^\w.-]+", "-", label)[:120] if settings else ROOT
+    given = {name: text for name, text in settings.items() if name != "notebook"}
+    run([find(settings["notebook"])] if "notebook" in settings else notebooks(), given, folder)
+    return folder
+
+
+def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
+    defaults = {path: parameters.defaults(path) for path in chosen}
+    parameters.refuse_unknown(given, {name for known in defaults.values() for name in known})
+    plan = {
+        path: {
+            name: parameters.parse(name, given[name], known[name])
+            for name in known
+            if name in given
+        }
+        for path, known in defaults.items()
+    }
+    SCRATCH.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="unfinished-", dir=SCRATCH) as staging:
+        for path, values in plan.items():
+            execute(path, values, Path(staging))
+        _publish(Path(staging), folder)
+
+
+def _publish(staging: Path, folder: Path) -> None:
+    # A few renames, which Ctrl-C must not split into old results and new.
+    handlers = {s: signal.signal(s, signal.SIG_IGN) for s in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        for path in [path for path in staging.rglob("*") if path.is_file()]:
+            target = folder / path.relative_to(staging)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.replace(target)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,114 @@
+"""Table 2: the global minimisers that repeated runs find."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ffm.checks import Array
+from ffm.plot import level_curves
+from ffm.problems import PROBLEMS, Problem
+from ffm.study import stats, style
+from ffm.study.files import point_text, points_in
+from ffm.study.runs import Experiment
+
+PRINTED_PRECISION = 1.5e-4  # one unit in the fourth decimal, and its rounding
+SAME_POINT = 0.01
+
+
+def experiments(printed: pd.DataFrame, sample_sizes: list[int]) -> Iterator[Experiment]:
+    for b in dict.fromkeys(sample_sizes):
+        for row in printed.itertuples():
+            options = {"method": "ruls", "r": float(row.r), "rho": int(row.rho), "b": b}
+            yield Experiment(PROBLEMS[row.problem], options, {"b": b})
+
+
+def distances(minimiser: Array, texts: list[str]) -> Array:
+    """From each point in the texts. The n = 10 row prints nine coordinates, so those count."""
+    points = [point for text in texts for point in points_in(text)]
+    return np.array([abs(point - minimiser[: len(point)]).max() for point in points])
+
+
+def overview(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for row in printed.itertuples():
+        group = runs[runs.problem == row.problem]
+        success = {k: v for k, v in stats.summary(group).items() if k.startswith("success")}
+        rows.append(
+            {
+                "problem": row.problem,
+                "r": row.r,
+                "printed": row.minimum,
+                "printed_ref9": row.minimum_ref9,
+            }
+            | {"our_best": group.fun.min(), **success, "mean_calls": group.nfev.mean()}
+        )
+    return pd.DataFrame(rows)
+
+
+def minimisers(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """One row for each true global minimiser: who lists it, and how many of our runs end there."""
+    rows = []
+    for row in printed.itertuples():
+        solved = runs[(runs.problem == row.problem) & runs.solved]
+        for x in map(np.array, PROBLEMS[row.problem].minimisers):
+            error = distances(x, [row.minimisers]).min()
+            listing = (
+                "yes" if error < PRINTED_PRECISION else "loosely" if error < SAME_POINT else "no"
+            )
+            rows.append(
+                {
+                    "problem": row.problem,
+                    "x": point_text(x) if len(x) <= 4 else f"({x[0]}; ...; {x[-1]})",
+                    "in_paper": listing,
+                    "in_ref9": distances(x, [row.minimisers_ref9]).min() < SAME_POINT,
+                    "our_runs": (distances(x, list(solved.x)) < SAME_POINT).sum(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def problem6() -> pd.DataFrame:
+    printed, usual = PROBLEMS["6"], PROBLEMS["6 (corrected)"]
+    answers = {"the paper": printed.minimisers[0], "[9]": usual.minimisers[0]}
+    return pd.DataFrame(
+        {
+            "answer_of": who,
+            "x": point_text(np.array(x)),
+            "as_printed": printed(x),
+            "usual": usual(x),
+        }
+        for who, x in answers.items()
+    ).round(3)
+
+
+def contour_figure(runs: pd.DataFrame, printed: pd.DataFrame) -> Figure:
+    figure, axes = style.panels(3, 3, height=8.6)
+    planar = [row for row in printed.itertuples() if PROBLEMS[row.problem].n == 2]
+    for ax, row in zip(axes.flat, planar, strict=True):
+        problem, group = PROBLEMS[row.problem], runs[runs.problem == row.problem]
+        view = _view(problem)
+        level_curves(ax, problem, view, vectorized=True)
+        marks = (
+            (group.x[~group.solved], "x", 5, style.BLACK, "our failed runs"),
+            (group.x[group.solved], "o", 4, style.RED, "our solved runs"),
+            ([row.minimisers], "o", 10, style.BLUE, "the paper"),
+            ([row.minimisers_ref9], "s", 14, style.GREEN, "[9]"),
+        )
+        for texts, marker, size, colour, label in marks:
+            points = np.reshape([point for text in texts for point in points_in(text)], (-1, 2))
+            fill = colour if size < 6 else "none"
+            look = {"ms": size, "mec": colour, "mfc": fill, "mew": 1.4, "label": label}
+            inside = (points == np.clip(points, *np.transpose(view))).all(axis=1)
+            ax.plot(*points[inside].T, marker, clip_on=False, in_layout=False, **look)
+        detail = "" if view is problem.bounds else ", detail"
+        ax.set_title(f"Problem {problem.name}{detail}", pad=10)
+        ax.set(xlabel="$x_1$", ylabel="$x_2$")
+    style.legend_below(figure)
+    return figure
+
+
+def _view(problem: Problem) -> list[tuple[float, float]]:
+    """Problem 2's zeros crowd into one corner of its box."""
+    return [(0, 3), (-1, 0)] if problem.name.startswith("2") else problem.bounds

@@ -1,0 +1,65 @@
+"""One style for every figure: Okabe and Ito's colours, backed by shapes for print."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY, "#882255")
+MARKERS = "os^DvP*Xh"
+DASHES = ("-", "--", "-.", ":")
+WIDTH = 9.0  # inches
+
+
+def use() -> None:
+    mpl.rcdefaults()
+    mpl.rc("font", size=10)
+    mpl.rc("axes", titlesize=10, titlelocation="left", axisbelow=True)
+    mpl.rc("axes", prop_cycle=cycler(color=COLOURS))
+    mpl.rc("axes.spines", top=False, right=False)
+    mpl.rc("grid", color="#E4E4E4")
+    mpl.rc("legend", frameon=False)
+    mpl.rc("lines", markersize=5)
+
+
+def series(i: int) -> dict[str, Any]:
+    return {"color": COLOURS[i % 9], "marker": MARKERS[i % 9], "linestyle": DASHES[i % 4]}
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, **shared: Any
+) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **shared)
+
+
+def legend_below(figure: Figure, columns: int = 5) -> None:
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    below: Any = "outside lower center"  # missing from matplotlib's annotations
+    figure.legend(entries.values(), entries.keys(), loc=below, ncols=columns)
+
+
+def intervals(
+    ax: Axes, at: Any, table: pd.DataFrame, column: str, *, across: bool = False, **look: Any
+) -> None:
+    """A column with its interval. One with no upper end runs off the plot."""
+    value = table[column].replace(np.inf, np.nan).to_numpy()
+    low, high = table[f"{column}_low"].to_numpy(), table[f"{column}_high"].to_numpy()
+    x, y = (value, at) if across else (at, value)
+    ax.plot(x, y, **look)
+    draw = ax.hlines if across else ax.vlines
+    draw(at, low, np.where(np.isinf(high), np.nan, high), color=look["color"], linewidth=1)
+    open_ended = np.isinf(high) & np.isfinite(value)
+    for place, start in zip(np.asarray(at)[open_ended], low[open_ended], strict=True):
+        ends = np.array([[place, start], [place, 1e30]])
+        line = mpl.lines.Line2D(*(ends.T[::-1] if across else ends.T), color=look["color"], lw=1)
+        ax.add_artist(line).set_in_layout(False)

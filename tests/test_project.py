@@ -1,0 +1,64 @@
+"""The committed files agree with each other."""
+
+import re
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from ffm.study.files import ROOT
+from ffm.study.reproduce import notebooks
+
+every_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+DECLARED = {*PROJECT["dependencies"]}.union(*PROJECT["optional-dependencies"].values())
+
+
+def test_environment_yml_matches_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    tools = {"python" + PROJECT["requires-python"], "make", "pip", "-e ."}
+    assert {*conda, *pip["pip"]} == DECLARED | tools
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+def test_lock_satisfies_pyproject(python):
+    machine = {"python_version": python, "python_full_version": f"{python}.0"}
+    pins = map(Requirement, (ROOT / "requirements.lock").read_text().splitlines())
+    locked = {
+        pin.name: str(pin.specifier).removeprefix("==")
+        for pin in pins
+        if not pin.marker or pin.marker.evaluate(machine)
+    }
+    for wanted in map(Requirement, DECLARED):
+        assert locked[wanted.name] in wanted.specifier
+
+
+def test_the_solver_loads_no_notebook_stack():
+    code = "import sys, ffm, ffm.problems; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"pandas", "matplotlib", "IPython", "joblib", "ffm.study"} & set(loaded)
+
+
+@every_notebook
+def test_notebook_is_committed_as_executed(path):
+    # nbval passes any cell that has no execution count.
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert [cell.metadata.tags for cell in cells].count(["parameters"]) == 1
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert {output.output_type for output in outputs} == {"display_data"}
+    assert "nbval" not in path.read_text().lower()  # no cell is excused from the comparison
+
+
+@every_notebook
+def test_decimals_in_fixed_prose_come_from_the_paper_or_the_code(path):
+    cells = nbformat.read(path, 4).cells
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    sources = [*(ROOT / "data/paper").glob("*.csv"), *(ROOT / "ffm").rglob("*.py")]
+    known = " ".join(source.read_text() for source in sources)
+    decimal = r"(?<![§\d.])\d+\.\d+"
+    assert set(re.findall(decimal, prose)) <= set(re.findall(decimal, known))
