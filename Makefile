@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce test lab clean lock
+.PHONY: help reproduce claims seeds test lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
@@ -25,6 +25,12 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
 
 reproduce: $(call needs,notebooks) ## Recompute everything. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
+	@$(STUDY)
+
+claims: $(call needs,notebooks) ## Print the verdict on each of the paper's claims
+	@$(STUDY)
+
+seeds: $(call needs,notebooks) ## Check the verdicts under five other master seeds (slow)
 	@$(STUDY)
 
 test: $(call needs,notebooks test) ## Run ruff, mypy, pytest and nbval

@@ -86,7 +86,8 @@ def test_a_failure_names_its_cell_and_publishes_nothing(checkout):
     assert not list((checkout.path / "scratch").iterdir())
 
 
-def test_an_interruption_names_its_cell_and_publishes_nothing(checkout):
+@pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_names_its_cell_and_publishes_nothing(checkout, interruption):
     pipe = checkout.path / "pipe"
     os.mkfifo(pipe)
     before = leave_one_notebook_ending_with(checkout, "open('pipe').read()")
@@ -94,7 +95,7 @@ def test_an_interruption_names_its_cell_and_publishes_nothing(checkout):
         ["python", "-m", "ffm.study", "reproduce"],
         cwd=checkout.path, env=checkout.env, stderr=subprocess.PIPE, text=True,
     ) as process, pipe.open("w"):  # fmt: skip
-        process.send_signal(signal.SIGINT)
+        process.send_signal(interruption)
         message = process.communicate(timeout=60)[1]
     assert "02_walkthrough.ipynb stopped in code cell 13" in message
     assert "Traceback" not in message

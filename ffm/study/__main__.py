@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -16,7 +17,22 @@ def reproduce(settings: dict[str, str]) -> None:
     print(f"See {folder / 'notebooks'}, {folder / 'figures'} and {folder / 'data/results'}.")
 
 
-COMMANDS = {command.__name__: command for command in (reproduce,)}
+def claims(settings: dict[str, str]) -> None:
+    from ffm.study.claims.ledger import for_terminal
+    from ffm.study.files import RESULTS, ROOT, read_result
+
+    parameters.refuse_unknown(settings, ())
+    print(for_terminal(read_result(ROOT / RESULTS / "claims.csv")))
+
+
+def seeds(settings: dict[str, str]) -> None:
+    from ffm.study.seeds import check_other_seeds
+
+    parameters.refuse_unknown(settings, ())
+    check_other_seeds()
+
+
+COMMANDS = {command.__name__: command for command in (reproduce, claims, seeds)}
 
 
 def main() -> None:
@@ -28,6 +44,7 @@ def main() -> None:
     pairs = [(name, os.environ.get(name, "")) for name in arguments.from_environment]
     pairs += [setting.partition("=")[::2] for setting in arguments.settings]
     settings = {name.lower(): text for name, text in pairs}
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     try:
         # Where the runs are done does not change them, so this is no notebook parameter.
         if "jobs" in settings:

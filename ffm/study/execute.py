@@ -22,7 +22,8 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
     os.environ["FFM_OUTPUT"] = str(folder)
     # This environment's own kernel, whatever else is registered as python3.
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    for noisy in ("papermill", "asyncio"):  # a failure is reported once, below
+        logging.getLogger(noisy).setLevel(logging.CRITICAL)
     try:
         papermill.execute_notebook(
             source,
@@ -30,7 +31,7 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
             parameters,
             kernel_name="python3",
             progress_bar={"desc": f"{source.stem:<24}", "unit": "cell", "ncols": 88},
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=CRITICAL"],
         )
     except (Exception, KeyboardInterrupt) as error:
         raise UsageError(f"{source.name} stopped {_where(target)}: {_why(error)}") from None

@@ -25,6 +25,10 @@ class Notebook:
         self._sources.add(path := f"{RESULTS}/{name}.csv")
         return files.read_result(files.newest(path))
 
+    def evidence(self, name: str) -> pd.DataFrame:
+        """A result by name, or a printed table as "paper/name"."""
+        return self.paper(name[6:]) if name.startswith("paper/") else self.result(name)
+
     def runs(self, name: str, rows: pd.DataFrame) -> pd.DataFrame:
         """Save one row a run, and return the rows as saved.
 

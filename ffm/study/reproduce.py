@@ -5,7 +5,7 @@ import signal
 import tempfile
 from pathlib import Path
 
-from ffm.study import parameters
+from ffm.study import files, parameters, readme
 from ffm.study.execute import execute
 from ffm.study.files import ROOT, SCRATCH
 from ffm.study.parameters import UsageError
@@ -50,6 +50,8 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
         for path, values in plan.items():
             execute(path, values, Path(staging))
         _publish(Path(staging), folder)
+    if folder == ROOT:
+        files.write(ROOT / "README.md", readme.refreshed())
 
 
 def _publish(staging: Path, folder: Path) -> None:

@@ -39,11 +39,13 @@ def panels(
     return figure, figure.subplots(rows, columns, **shared)
 
 
-def legend_below(figure: Figure, columns: int = 5) -> None:
-    entries: dict[str, Any] = {}
-    for ax in figure.axes:
-        handles, labels = ax.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
+def legend_below(figure: Figure, entries: dict[str, Any] | None = None, columns: int = 5) -> None:
+    """Of `entries`, or else of everything labelled in any panel."""
+    entries = entries or {
+        label: handle
+        for ax in figure.axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
     below: Any = "outside lower center"  # missing from matplotlib's annotations
     figure.legend(entries.values(), entries.keys(), loc=below, ncols=columns)
 

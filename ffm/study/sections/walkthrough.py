@@ -10,13 +10,11 @@ from scipy.optimize import OptimizeResult
 
 import ffm
 from ffm.filled import FilledFunction
-from ffm.problems import PROBLEMS
 from ffm.study import parallel, style
 from ffm.study.files import last_digit
+from ffm.study.sections.line import GRID, PROBLEM, draw_f, filled_on_grid, shade_lower_region
 from ffm.trace import Step
 
-PROBLEM = PROBLEMS["1"]
-GRID = np.linspace(*PROBLEM.bounds[0], 1201)
 M = 5
 
 
@@ -59,23 +57,6 @@ def beside_the_paper(printed: pd.DataFrame, **results: OptimizeResult) -> pd.Dat
     table["ours"] = values.round(4)
     table["agrees"] = abs(values - table.printed.astype(float)) <= table.printed.map(last_digit) / 2
     return table
-
-
-def draw_f(ax: Axes) -> None:
-    ax.plot(GRID, PROBLEM(GRID[None]), color=style.BLACK, label="$f$")
-    ax.set(xlabel="$x$", xlim=PROBLEM.bounds[0])
-
-
-def filled_on_grid(x_star: float, r: float, rho: int = 2) -> np.ndarray:
-    P = FilledFunction(np.array([x_star]), float(PROBLEM(x_star)), r, rho)
-    return np.array([P(x, fx) for x, fx in zip(GRID[:, None], PROBLEM(GRID[None]), strict=True)])
-
-
-def shade_lower_region(ax: Axes, f_star: float) -> None:
-    lower = PROBLEM(GRID[None]) < f_star - 1e-9
-    if lower.any():
-        look = {"color": style.SKY, "alpha": 0.2, "linewidth": 0, "label": "$f < f(x^*)$"}
-        ax.fill_between(GRID, 0, 1, where=lower, transform=ax.get_xaxis_transform(), **look)  # type: ignore[arg-type]
 
 
 def cycle_figure(result: OptimizeResult, k: int, r: float) -> Figure:

@@ -1,0 +1,22 @@
+"""`make seeds`: the verdicts under other master seeds, so that borderline ones can be marked."""
+
+import pandas as pd
+
+from ffm.study import files, reproduce
+from ffm.study.files import RESULTS, ROOT, SCRATCH
+
+OTHER_SEEDS = range(1, 6)
+
+
+def check_other_seeds() -> None:
+    ledger = reproduce.find("claims")
+    evidence = [path for path in reproduce.notebooks() if path <= ledger]
+    verdicts = []
+    for seed in OTHER_SEEDS:
+        print(f"Seed {seed} of {len(OTHER_SEEDS)}", flush=True)
+        folder = SCRATCH / f"seed-{seed}"
+        reproduce.run(evidence, {"seed": str(seed)}, folder)
+        verdicts.append(files.read_result(folder / RESULTS / "claims.csv").assign(seed=seed))
+    table = pd.concat(verdicts)[["seed", "id", "verdict", "ours"]]
+    files.write(ROOT / RESULTS / "claims_by_seed.csv", files.to_csv(table))
+    reproduce.run([ledger], {}, ROOT)
