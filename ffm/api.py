@@ -1,6 +1,8 @@
 """The entry point."""
 
+import contextvars
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +13,7 @@ from scipy.optimize import OptimizeResult
 from tqdm import tqdm
 
 from ffm import checks, cycle
+from ffm.adaptive.search import Options, Search
 from ffm.box import Box, read_bounds
 from ffm.objective import Objective
 from ffm.result import best_so_far, final_result
@@ -18,7 +21,7 @@ from ffm.scipy_method import usable_as_scipy_method, wants_result_by_name
 from ffm.settings import Settings
 from ffm.status import Status, Stop
 
-METHODS = ("ruls", "conventional")
+METHODS = {"adaptive": Options, "ruls": Settings, "conventional": Settings}
 
 
 @usable_as_scipy_method
@@ -27,7 +30,7 @@ def minimize(
     bounds: Any = None,
     args: Any = (),
     *,
-    method: str = "ruls",
+    method: str = "adaptive",
     x0: Any = None,
     jac: Callable[..., Any] | bool | None = None,
     maxfun: int | None = None,
@@ -49,6 +52,7 @@ def minimize(
     args
         Further arguments of `func` and `jac`.
     method
+        "adaptive" is our extension of the paper, and needs no tuning.
         "ruls" is the paper's algorithm and "conventional" its baseline.
     x0
         Where the search starts.
@@ -68,6 +72,7 @@ def minimize(
     disp
         Show a progress bar.
     **options
+        For "adaptive": patience, the calls with no lower basin after which it stops.
         For the paper's methods: r, rho, b, m, delta, eps, B, r_growth, reading, step, rays,
         sample.
 
@@ -83,6 +88,10 @@ def minimize(
     settings = _settings(method, options)
     box = Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
+    if method == "adaptive":
+        origin = box.user_lower if start is None else box.to_user(start)
+        box = Box(box.user_lower, box.user_upper, origin)
+        start = None if start is None else np.zeros(box.n)
     generator = _generator(rng)
     cap = None if maxfun is None else checks.count("maxfun", maxfun)
     objective = Objective(
@@ -99,6 +108,8 @@ def minimize(
             if box.n == 0:
                 objective(box.lower)
                 status = Status.CONVERGED
+            elif method == "adaptive":
+                status = Search(objective, start, generator).run(settings.patience)
             else:
                 status = cycle.run(objective, start, generator, settings, use_ruls=method == "ruls")
         except Stop as stop:
@@ -106,14 +117,12 @@ def minimize(
         return final_result(objective, status, had_target=target is not None)
 
 
-def _settings(method: str, options: dict[str, Any]) -> Settings:
-    known = [field.name for field in dataclasses.fields(Settings)]
+def _settings(method: str, options: dict[str, Any]) -> Any:
+    known = [field.name for field in dataclasses.fields(METHODS[method])]
     for name in options:
         if name not in known:
-            raise TypeError(
-                f"unknown option {name!r}: method {method!r} takes {', '.join(known) or 'none'}"
-            )
-    return Settings(**options)
+            raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
+    return METHODS[method](**options)
 
 
 def _generator(rng: Any) -> np.random.Generator:
@@ -128,7 +137,8 @@ def _as_caller(name: str, function: Any, args: Any = ()) -> Callable[..., Any]:
     if not callable(function):
         raise TypeError(f"{name} must be callable, not {function!r}")
     extra = args if isinstance(args, tuple) else (args,)
-    return np.errstate(**np.geterr())(lambda x: function(x, *extra))
+    run = contextvars.copy_context().run  # NumPy keeps those settings in a context variable
+    return (lambda x: run(function, x, *extra)) if extra else functools.partial(run, function)
 
 
 def _gradient(jac: Any, args: Any, vectorized: bool) -> Callable[..., Any] | bool:

@@ -35,23 +35,26 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
 
 
 class Box:
-    """The free variables, in the user's units or scaled to the unit box.
+    """The free variables, in the user's units or scaled to a unit box.
 
     Methods see `n`, `lower`, `upper` and `width`; fixed variables are hidden from them.
+    Given an `origin`, every width is 1 and that point is at 0, so it maps back exactly.
     """
 
-    def __init__(self, lower: Array, upper: Array, *, unit: bool = False) -> None:
+    def __init__(self, lower: Array, upper: Array, origin: Array | None = None) -> None:
         self.user_lower, self.user_upper = lower, upper
         self.free = np.flatnonzero(lower < upper)
         self.n = len(self.free)
         self._low, self._high = lower[self.free], upper[self.free]
-        self._origin = self._low if unit else np.zeros(self.n)
-        self.scale = self._high - self._low if unit else np.ones(self.n)
+        self._origin = np.zeros(self.n) if origin is None else origin[self.free]
+        self.scale = np.ones(self.n) if origin is None else self._high - self._low
         self.lower = (self._low - self._origin) / self.scale
         self.upper = (self._high - self._origin) / self.scale
         self.width = self.upper - self.lower
-        # The smallest move that is sure to change the user's variable.
-        self.resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
+        self.axes = np.eye(self.n)
+        # A difference step must show in the user's variable, and fit on one side or the other.
+        resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
+        self.shortest_step, self.longest_step = 64 * resolution, self.width / 2
 
     def to_user(self, points: Array) -> Array:
         """A new array in the user's variables, clipped so that rounding cannot leave the box."""
@@ -79,6 +82,9 @@ class Box:
 
     def room(self, point: Array, direction: Array) -> float:
         """How many times `direction` fits between the point and the wall."""
-        moving = direction != 0
-        walls = np.where(direction > 0, self.upper, self.lower)
-        return float(((walls - point)[moving] / direction[moving]).min())
+        return float(
+            min(
+                ((self.upper if direction[i] > 0 else self.lower)[i] - point[i]) / direction[i]
+                for i in direction.nonzero()[0].tolist()
+            )
+        )

@@ -12,7 +12,7 @@ Array = NDArray[np.float64]
 
 
 def real(name: str, value: Any, *, above: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):  # the ABC is slow
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number):

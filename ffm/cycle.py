@@ -10,12 +10,10 @@ from ffm.checks import Array
 from ffm.escape import escape_by_walking, escape_literally
 from ffm.filled import LARGEST, FilledFunction
 from ffm.local import Surface, descend_basin, local_search, surface_of
-from ffm.objective import Objective
+from ffm.objective import MOST_REDRAWS, Objective
 from ffm.ruls import Ruls
 from ffm.settings import Settings
-from ffm.status import Status
-
-MOST_REDRAWS = 1000  # points drawn in search of a finite value
+from ffm.status import Status, Stop
 
 
 def run(
@@ -35,16 +33,14 @@ def run(
     r, f_before, axis = settings.r, math.inf, 0
     size = settings.b * objective.box.n if use_ruls else 1
     points, x, fx = _first_sample(objective, x0, rng, size, settings)
-    if fx == math.inf:
-        return Status.NO_FINITE_VALUE
     ruls.remember(points)
 
     while True:
         # Step 3
         if use_ruls:
-            objective.phase = "sample"
+            objective.enter("sample")
             x, fx = ruls.better_start(surface_of(objective), x, fx)
-        objective.phase = "local"
+        objective.enter("local")
         objective.record("start", x, fx)
         x_star, f_star = descend_basin(objective, x, fx)
         objective.record("minimum", x_star, f_star)
@@ -58,7 +54,7 @@ def run(
             return Status.MAXITER
 
         # Steps 4 and 5
-        objective.phase = "filled"
+        objective.enter("filled")
         P = FilledFunction(x_star, f_star, r, settings.rho)
         if settings.reading == "literal":
             escape = escape_literally(objective, P, settings, axis, minimise_filled)
@@ -82,7 +78,9 @@ def _first_sample(
         rows = np.atleast_1d(checks.reals("sample", settings.sample))
         given += [box.from_user("a row of sample", row) for row in rows]
     points = np.array(given) if given else rng.uniform(box.lower, box.upper, (size, box.n))
-    while (values := objective.batch(points)).min() == math.inf and objective.nfev < MOST_REDRAWS:
+    while (values := objective.batch(points)).min() == math.inf:
+        if objective.nfev >= MOST_REDRAWS * box.n:
+            raise Stop(Status.NO_FINITE_VALUE)
         points = rng.uniform(box.lower, box.upper, (size, box.n))
     x, fx = points[values.argmin()], float(values.min())
     objective.record("sample", x, fx, points)

@@ -39,9 +39,9 @@ def walk(
     Returns the values of f met, and whether P turned up. Where f ≥ f(x*), −∇P = 2(x − x*),
     so a ray from x* is P's path of steepest descent.
     """
-    values, height = [], math.inf
-    for x in path:
-        values.append(fx := objective(x))
+    values, height, mapped = [], math.inf, objective.box.to_user(path)
+    for i in range(len(path)):
+        values.append(fx := objective(x := path[i], mapped[i]))
         height, previous = P(x, fx), height
         if fx < leave_below or height > previous:
             return values, height > previous
@@ -89,7 +89,8 @@ def _paths(
 
     def ray(direction: Array, room: float, first: int, stride: int) -> Array:
         step = settings.step / math.hypot(*direction / box.width)
-        distances = np.arange(settings.delta + first * step, room, stride * step)
+        begin = settings.delta + first * step
+        distances = np.arange(begin, room, stride * step) if begin < room else np.empty(0)
         return x + (np.append(distances, room) if first == 0 else distances)[:, None] * direction
 
     for first, stride in PASSES:
@@ -106,7 +107,7 @@ def _paths(
 def _directions(box: Box, x: Array, first_axis: int) -> Iterator[tuple[int, Array, float]]:
     """Each axis with −eⁱ, then +eⁱ, and the distance to the wall. The paper names neither."""
     for axis in np.roll(np.arange(box.n), -first_axis).tolist():
-        for direction in np.eye(1, box.n, axis) * [[-1], [1]]:
+        for direction in box.axes[axis] * [[-1], [1]]:
             if (room := box.room(x, direction)) > 0:
                 yield axis, direction, room
 

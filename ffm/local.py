@@ -32,7 +32,7 @@ def descend_basin(objective: Objective, x: Array, fx: float) -> tuple[Array, flo
     while True:
         start = x
         x, fx = local_search(objective, surface_of(objective), start, fx, reach)
-        if (abs(x - start) < 0.999 * reach).all():
+        if (abs(x - start) <= 0.999 * reach).all():
             return x, fx
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
 
 ROOT_EPS = math.sqrt(np.finfo(float).eps)
+MOST_REDRAWS = 1000  # for each variable: points drawn in search of a first finite value
 
 
 class Objective:
@@ -25,30 +27,41 @@ class Objective:
         *,
         jac: Callable[[Array], Any] | bool = False,
         vectorized: bool = False,
-        maxfun: float = math.inf,
-        target: float = -math.inf,
+        maxfun: float = inf,
+        target: float = -inf,
     ) -> None:
         self._func, self._jac, self._vectorized = func, jac, vectorized
         self._maxfun, self._target = maxfun, target
         self._last_gradient: tuple[bytes, Any] = (b"", None)
         self.box = box
         self.has_gradient = jac is not False
-        self.phase = "sample"
+        self._phase, self._entered_at = "sample", 0
         self.nfev = self.njev = self.nit = 0
-        self.best_point, self.best = box.lower, math.inf
+        self.best_point, self.best = box.lower, inf
         self.trace = Trace(np.column_stack([box.user_lower, box.user_upper]))
         self.after_iteration: Callable[[], None] = lambda: None
 
-    def __call__(self, point: Array) -> float:
+    def __call__(self, point: Array, x: Array | None = None) -> float:
+        """`x` is the point in the user's variables, for a caller that has mapped many at once."""
         if self._vectorized:
             return float(self.batch(point[None])[0])
-        return self._call(point, self.box.to_user(point))
+        if self.nfev >= self._maxfun:
+            raise Stop(Status.MAXFUN)
+        value = self._func(self.box.to_user(point) if x is None else x)
+        self.nfev += 1
+        if self._jac is True:
+            value = self._set_gradient_aside(point, value)
+        value = float(value) if isinstance(value, float) else _scalar(value)
+        if value < self.best:
+            self._improve(point, value)
+        return value if value < inf else inf
 
     def batch(self, points: Array) -> Array:
         """f at each row."""
         xs = self.box.to_user(points)
         if not self._vectorized:
-            return np.array([self._call(point, x) for point, x in zip(points, xs, strict=True)])
+            call = self.__call__  # quicker by name; map() would swallow a StopIteration
+            return np.array([call(points[i], xs[i]) for i in range(len(points))])
         room = int(min(len(points), self._maxfun - self.nfev))
         if not room:
             raise Stop(Status.MAXFUN)
@@ -58,20 +71,23 @@ class Objective:
                 f"a vectorized objective must return one value a column: {room} for x of shape "
                 f"{xs[:room].T.shape}, not {len(values)}"
             )
-        values[np.isnan(values)] = math.inf
-        self._count(room)
-        self._keep_if_best(points[values.argmin()], float(values.min()))
+        values[np.isnan(values)] = inf
+        self.nfev += room
+        if values.min() < self.best:
+            self._improve(points[values.argmin()], float(values.min()))
         if room < len(points):
             raise Stop(Status.MAXFUN)
         return values
 
-    def gradient(self, point: Array, value: float, steps: Array | None = None) -> Array:
+    def gradient(self, point: Array, value: float, step: float | None = None) -> Array:
         """The user's gradient, or one-sided differences. A part that is not finite becomes 0."""
         if self.has_gradient:
             gradient = self._user_gradient(point)[self.box.free] * self.box.scale
         else:
-            gradient = self._differences(point, value, steps)
-        return np.where(np.isfinite(gradient), gradient, 0.0)
+            gradient = self._differences(point, value, step)
+        if not math.isfinite(sum(gradient.tolist())):
+            gradient[~np.isfinite(gradient)] = 0
+        return gradient
 
     def record(
         self,
@@ -85,36 +101,26 @@ class Objective:
         step = Step(kind, self.box.to_user(point), float(value), self.nfev, path, size)
         self.trace.steps.append(step)
 
+    def enter(self, phase: str) -> None:
+        """Put the calls made so far down to the phase that is ending."""
+        self.trace.calls[self._phase] += self.nfev - self._entered_at
+        self._phase, self._entered_at = phase, self.nfev
+
     def end_iteration(self) -> None:
         self.nit += 1
         self.after_iteration()
 
-    def _call(self, point: Array, x: Array) -> float:
-        if self.nfev >= self._maxfun:
-            raise Stop(Status.MAXFUN)
-        returned = self._func(x)
-        self._count(1)
-        if self._jac is True:
-            if not isinstance(returned, tuple | list) or len(returned) != 2:
-                raise ValueError("with jac=True the objective must return (value, gradient)")
-            self._last_gradient = point.tobytes(), returned[1]
-            returned = returned[0]
-        value = float(returned) if isinstance(returned, float) else _scalar(returned)
-        if math.isnan(value):
-            value = math.inf
-        self._keep_if_best(point, value)
-        return value
+    def _improve(self, point: Array, value: float) -> None:
+        self.best_point, self.best = point.copy(), value
+        self.trace.improvements.append((self.nfev, value))
+        if value <= self._target:
+            raise Stop(Status.UNBOUNDED if value == -inf else Status.TARGET_REACHED)
 
-    def _count(self, calls: int) -> None:
-        self.nfev += calls
-        self.trace.calls[self.phase] += calls
-
-    def _keep_if_best(self, point: Array, value: float) -> None:
-        if value < self.best:
-            self.best_point, self.best = point.copy(), value
-            self.trace.improvements.append((self.nfev, value))
-            if value <= self._target:
-                raise Stop(Status.UNBOUNDED if value == -math.inf else Status.TARGET_REACHED)
+    def _set_gradient_aside(self, point: Array, returned: Any) -> Any:
+        if not isinstance(returned, tuple | list) or len(returned) != 2:
+            raise ValueError("with jac=True the objective must return (value, gradient)")
+        self._last_gradient = point.tobytes(), returned[1]
+        return returned[0]
 
     def _user_gradient(self, point: Array) -> Array:
         if callable(self._jac):
@@ -130,17 +136,18 @@ class Objective:
             raise ValueError(f"the gradient from jac must have {n} entries, not {len(gradient)}")
         return gradient
 
-    def _differences(self, point: Array, value: float, steps: Array | None) -> Array:
+    def _differences(self, point: Array, value: float, step: float | None) -> Array:
         box = self.box
-        if steps is None:
-            steps = ROOT_EPS * np.maximum(abs(point), np.minimum(box.width, 1))
-        steps = np.minimum(np.maximum(steps, 64 * box.resolution), box.width / 2)
-        steps = np.where(point + steps > box.upper, -steps, steps)
-        values = self.batch(point + np.diag(steps))
-        if values.max() == math.inf:  # at the edge of a hole, look the other way
+        wanted = (
+            ROOT_EPS * np.maximum(abs(point), np.minimum(box.width, 1)) if step is None else step
+        )
+        steps = np.minimum(np.maximum(wanted, box.shortest_step), box.longest_step)
+        steps[point + steps > box.upper] *= -1
+        values = self.batch(point + box.axes * steps)
+        if inf in values.tolist():  # at the edge of a hole, look the other way
             holes = np.isinf(values)
             steps[holes] *= -1
-            values[holes] = self.batch(box.clip(point + np.diag(steps)[holes]))
+            values[holes] = self.batch(box.clip(point + (box.axes * steps)[holes]))
         return (values - value) / steps
 
 

@@ -24,6 +24,7 @@ def best_so_far(objective: Objective) -> OptimizeResult:
 
 
 def final_result(objective: Objective, status: Status, *, had_target: bool) -> OptimizeResult:
+    objective.enter("done")
     if objective.best == math.inf:
         status = Status.NO_FINITE_VALUE
     result = best_so_far(objective)

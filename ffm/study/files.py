@@ -48,7 +48,7 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 def read_result(path: Path | TextIO) -> pd.DataFrame:
     text = {"problem": str, "printed": str, "printed_ref9": str, "x": str}
-    return pd.read_csv(path, dtype=text, float_precision="round_trip")
+    return pd.read_csv(path, dtype=text)
 
 
 def read_paper(name: str) -> pd.DataFrame:

@@ -1,0 +1,65 @@
+"""An evolution strategy, for where f has kinks, steps or ripples.
+
+It is the matrix adaptation variant of CMA-ES, which needs no eigendecomposition. The `cma` package
+would cost more time for each call than the rest of the solver together.
+"""
+
+import math
+
+import numpy as np
+
+from ffm.adaptive import tuning
+from ffm.checks import Array
+from ffm.objective import Objective
+
+TOLERANCE = 1e-11
+FRUITLESS = 1e-4  # a population this narrow that has not beaten the bar never will
+
+
+def evolve(
+    objective: Objective,
+    rng: np.random.Generator,
+    start: Array,
+    sigma: float,
+    crowding: float,
+    bar: float,
+) -> None:
+    """Search about `start` until converged, or until there is no hope of getting below `bar`."""
+    n, lower = objective.box.n, objective.box.lower
+    parents = round(crowding * (4 + 3 * math.log(n)) / 2)
+    weights = math.log(parents + 0.5) - np.log(np.arange(1, parents + 1))
+    weights /= weights.sum()
+    mu = 1 / float(weights.dot(weights))
+    c_path = (mu + 2) / (n + mu + 5)
+    c_one = 2 / ((n + 1.3) ** 2 + mu)
+    c_mu = min(1 - c_one, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
+    usual_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+
+    # With no bar it is polishing, where progress along a narrow edge comes in bursts.
+    patience = (tuning.STALE + 5 * n / parents) * (4 if bar == math.inf else 1)
+
+    mean, shape, path = start - lower, np.eye(n), np.zeros(n)
+    record, stale = math.inf, 0
+    while True:
+        z = rng.standard_normal((parents, n))
+        z = np.concatenate([z, -z])
+        steps = z.dot(shape.T)
+        values = objective.batch(lower + 1 - abs(1 - (mean + sigma * steps) % 2))  # walls reflect
+        order = values.argsort(kind="stable")
+        low, middle, high = values[order[[0, parents - 1, -2]]].tolist()
+        record, stale = (middle, 0) if middle < record else (record, stale + 1)
+        reach = sigma * float(abs(steps).max())
+        hopeless = reach < FRUITLESS or (
+            reach < 0.1 and tuning.HOPELESS * (middle - low) < low - bar
+        )
+        if hopeless and objective.best >= bar:
+            return
+        if not reach > TOLERANCE or low == high < math.inf or stale > patience:
+            return
+        z, steps = z[order[:parents]], steps[order[:parents]]
+        mean += sigma * weights.dot(steps)
+        path = (1 - c_path) * path + math.sqrt(mu * c_path * (2 - c_path)) * weights.dot(z)
+        learnt = c_one * shape.dot(path)[:, None] * path + c_mu * (steps.T * weights).dot(z)
+        shape = (1 - (c_one + c_mu) / 2) * shape + learnt / 2
+        surplus = math.sqrt(path.dot(path)) / usual_length - 1
+        sigma *= min(math.exp(min(1, surplus * c_path / (1 + c_path))), 2 / reach)

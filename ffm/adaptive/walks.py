@@ -1,0 +1,115 @@
+"""Phase 2: walk down the filled function along lines, and keep the dips of f met on the way."""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ffm.adaptive import tuning
+from ffm.checks import Array
+from ffm.escape import walk
+from ffm.filled import FilledFunction
+from ffm.objective import Objective
+
+KEPT = 100  # so that time and memory do not grow with the run
+Place = tuple[float, float]  # a signed distance along a line, and f there
+
+
+class Dip(NamedTuple):
+    fx: float
+    serial: int  # breaks ties
+    x: Array
+    step: float
+
+
+class Walks:
+    def __init__(self, objective: Objective, rng: np.random.Generator) -> None:
+        self._objective, self._rng = objective, rng
+        self._dips: list[Dip] = []
+        self._serial = 0
+        self._tried = np.empty((0, objective.box.n))
+
+    def sweep(
+        self, directions: Array, step: float, reach: float = math.inf, opening: bool = False
+    ) -> None:
+        """Walk both ways along each direction, moving on at once from any lower point.
+
+        The opening sweep starts from no minimiser, so it looks at each line whole.
+        """
+        objective = self._objective
+        objective.enter("filled")
+        for direction in directions:
+            x, fx = objective.best_point, objective.best
+            places = self._walk_line(FilledFunction(x, fx), direction, step, reach, opening)
+            for t, ft in self._dips_along(places, x, direction, opening):
+                if ft > objective.best:
+                    self._serial += 1
+                    self._dips.append(Dip(ft, self._serial, x + t * direction, step))
+            if objective.best < fx:
+                path = np.array([x, objective.best_point])
+                objective.record("escape", objective.best_point, objective.best, path)
+        self._dips = heapq.nsmallest(KEPT, self._dips)
+
+    def take_dip(self, minima: Array) -> Dip | None:
+        """The lowest dip that is new."""
+        known = np.concatenate([minima, self._tried])
+        while self._dips:
+            dip = self._dips.pop(0)
+            if abs(known - dip.x).max(axis=1).min() > tuning.SAME_DIP * dip.step:
+                self._tried = np.concatenate([self._tried[-KEPT:], dip.x[None]])
+                return dip
+        return None
+
+    def _walk_line(
+        self, P: FilledFunction, direction: Array, step: float, reach: float, whole: bool
+    ) -> list[Place]:
+        objective, places = self._objective, [(0.0, P.f_star)]
+        offset, coin = self._rng.random(2).tolist()
+        sign = 1 if coin < 0.5 else -1
+        for side, first in ((sign, offset), (-sign, 1 - offset)):
+            room = objective.box.room(P.x_star, side * direction)
+            ts = [
+                side * (first + k) * step for k in range(math.ceil(min(room, reach) / step - first))
+            ]
+            path = P.x_star + np.multiply.outer(ts, direction)
+            if whole:
+                values = objective.batch(path).tolist() if ts else []
+            else:
+                values, _ = walk(objective, P, path, leave_below=P.f_star)
+                # In a lower basin, go on until f rises, so that a parabola can find the bottom.
+                while 0 < len(values) < len(ts) and values[-1] < min([P.f_star, *values[:-1]]):
+                    values.append(objective(path[len(values)]))
+            places += zip(ts, values, strict=False)
+            if objective.best < P.f_star and not whole:
+                break
+        return sorted(places)
+
+    def _dips_along(
+        self, places: list[Place], x: Array, direction: Array, start_too: bool
+    ) -> list[Place]:
+        edged = [(-math.inf, math.inf), *places, (math.inf, math.inf)]
+        brackets = [
+            (a, b, c)
+            for a, b, c in zip(edged, places, edged[2:], strict=False)
+            if a[1] >= b[1] < c[1] and (b[0] or start_too)
+        ]
+        brackets.sort(key=lambda bracket: bracket[1][1])
+        return [self._refine(*bracket, x, direction) for bracket in brackets[: tuning.DIPS_A_LINE]]
+
+    def _refine(self, a: Place, b: Place, c: Place, x: Array, direction: Array) -> Place:
+        """The bottom of the dip at b, by successive parabolas."""
+        for _ in range(tuning.PARABOLAS):
+            p, q = (b[0] - a[0]) * (b[1] - c[1]), (b[0] - c[0]) * (b[1] - a[1])
+            if not -math.inf < p - q < 0:
+                break
+            t = b[0] - ((b[0] - a[0]) * p - (b[0] - c[0]) * q) / (2 * (p - q))
+            if not abs(t - b[0]) > 1e-3 * (c[0] - a[0]):
+                break
+            new = t, self._objective(x + t * direction)
+            change = abs(b[1] - new[1])
+            four = sorted([a, b, c, new])
+            a, b, c = four[:3] if four[1][1] <= four[2][1] else four[1:]
+            if b[1] - tuning.HOPE * change > self._objective.best:
+                break
+        return b

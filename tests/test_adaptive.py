@@ -1,0 +1,79 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import rosen
+
+import ffm
+from ffm.problems import PROBLEMS
+from ffm.study.stats import solved_level
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_default_solves_the_paper_s_problems_and_stops(name):
+    problem = PROBLEMS[name]
+    result = ffm.minimize(problem, problem.bounds, rng=0)
+    assert result.fun <= solved_level(problem.minimum)
+    assert result.success
+    assert result.nfev < 2500 * problem.n
+
+
+@pytest.mark.parametrize("widths", [(1, 1), (1e-12, 1e-12), (1e15, 1e15), (1e-100, 1e100)])
+@pytest.mark.parametrize(
+    ("scale", "offset"), [(1, 0), (1e-200, 0), (1e200, 0), (1, 1e9), (1e-9, -1)]
+)
+@pytest.mark.parametrize("name", ["2 (c=0.5)", "6 (corrected)"])
+def test_the_answer_does_not_depend_on_units(name, widths, scale, offset):
+    f, widths = PROBLEMS[name], np.array(widths)
+    bounds = np.array(f.bounds) * widths[:, None]
+    result = ffm.minimize(lambda x: scale * f(x / widths) + offset, bounds, rng=0)
+    assert f(result.x / widths) - f.minimum < 1e-9 + 1e-14 * abs(offset) / scale
+
+
+def test_units_that_are_powers_of_two_give_the_very_same_run():
+    f = PROBLEMS["8"]
+    plain = ffm.minimize(f, f.bounds, rng=0)
+    scaled = ffm.minimize(lambda x: f(x / 2**40) / 2**70, np.multiply(f.bounds, 2**40), rng=0)
+    assert (list(scaled.x / 2**40), scaled.nfev) == (list(plain.x), plain.nfev)
+
+
+@pytest.mark.parametrize(
+    ("f", "bounds", "good_enough"),
+    [
+        (lambda x: ((x - 1) ** 2).sum(), [(-1e9, 2e9)] * 3, 1e-8),
+        (lambda x: (((x - 1e6) * 1e4 - 0.3) ** 2).sum(), [(1e6, 1e6 + 1e-4)] * 2, 1e-10),
+        (rosen, [(-5, 10)] * 10, 1e-9),
+        (lambda x: abs(x - 0.3).max(), [(-1, 1)] * 5, 1e-8),
+        (lambda x: (np.floor(10 * x) ** 2).sum(), [(-5, 4)] * 4, 0),
+        (lambda x: np.float32(rosen(x) + 1) - 1, [(-2, 2)] * 3, 1e-4),
+        (lambda x: 2**0.5 - x.sum() if x @ x <= 1 else math.nan, [(-2, 2)] * 2, 1e-6),
+    ],
+    ids=["huge box", "few digits", "valley", "kink", "steps", "float32", "edge of a hole"],
+)
+def test_awkward_minima_are_polished(f, bounds, good_enough):
+    assert ffm.minimize(f, bounds, rng=0).fun <= good_enough
+
+
+def test_equal_global_minima_are_all_listed():
+    def himmelblau(x):
+        return (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2
+
+    result = ffm.minimize(himmelblau, [(-5, 5)] * 2, rng=0)
+    assert result.funl == pytest.approx([0] * 4, abs=1e-8)
+
+
+def test_it_stops_on_noise():
+    noise = np.random.default_rng(0)
+    result = ffm.minimize(
+        lambda x: x @ x + noise.normal(0, 0.01), [(-5, 4)] * 3, maxfun=10**5, rng=0
+    )
+    assert result.status is ffm.Status.CONVERGED
+    assert abs(result.x).max() < 0.3
+
+
+def test_patience_sets_how_long_it_looks():
+    f = PROBLEMS["4"]
+    assert ffm.minimize(f, f.bounds, rng=0, patience=10).nfev < 300
+    assert ffm.minimize(f, f.bounds, rng=0, patience=5000).nfev > 5000
+    with pytest.raises(TypeError, match="unknown option 'r': method 'adaptive' takes patience"):
+        ffm.minimize(f, f.bounds, r=10)
