@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce claims seeds test lab clean lock
+.PHONY: help reproduce claims seeds benchmark test lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
@@ -33,7 +33,10 @@ claims: $(call needs,notebooks) ## Print the verdict on each of the paper's clai
 seeds: $(call needs,notebooks) ## Check the verdicts under five other master seeds (slow)
 	@$(STUDY)
 
-test: $(call needs,notebooks test) ## Run ruff, mypy, pytest and nbval
+benchmark: $(call needs,notebooks benchmark) ## Race the solver against its peers (slow; resumes)
+	@$(STUDY)
+
+test: $(call needs,notebooks benchmark test) ## Run ruff, mypy, pytest and nbval
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy

@@ -17,6 +17,8 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - tabulate>=0.9
+  - cma>=4
+  - nlopt>=2.9
   - hypothesis>=6.100
   - mypy>=1.13
   - nbval>=0.11
@@ -24,4 +26,5 @@ dependencies:
   - pyyaml>=6
   - ruff>=0.8
   - pip:
+      - ioh>=0.3.18
       - -e .

@@ -32,7 +32,18 @@ def seeds(settings: dict[str, str]) -> None:
     check_other_seeds()
 
 
-COMMANDS = {command.__name__: command for command in (reproduce, claims, seeds)}
+def benchmark(settings: dict[str, str]) -> None:
+    from ffm.study.benchmark import run, scores
+    from ffm.study.files import read_result
+    from ffm.study.tables import for_reading
+
+    path = run.benchmark(settings)
+    rows = read_result(path)
+    print(for_reading(scores.scores(rows, list(rows.solver.unique()))).to_string(index=False))
+    print(f"The rows are in {os.path.relpath(path)}.")
+
+
+COMMANDS = {command.__name__: command for command in (reproduce, claims, seeds, benchmark)}
 
 
 def main() -> None:

@@ -25,10 +25,15 @@ def find(name: str) -> Path:
     raise UsageError(f"NOTEBOOK must be one of {choices}; not {name!r}")
 
 
-def reproduce(settings: dict[str, str]) -> Path:
-    """Returns the folder of the results. With any setting, that is a folder under scratch/."""
+def folder_for(settings: dict[str, str]) -> Path:
+    """Any setting sends the results to scratch/, so that the committed ones are safe."""
     label = "_".join(f"{name}-{text}" for name, text in sorted(settings.items()))
-    folder = SCRATCH / re.sub(r"[^\w.-]+", "-", label)[:120] if settings else ROOT
+    return SCRATCH / re.sub(r"[^\w.-]+", "-", label)[:120] if settings else ROOT
+
+
+def reproduce(settings: dict[str, str]) -> Path:
+    """Returns the folder of the results."""
+    folder = folder_for(settings)
     given = {name: text for name, text in settings.items() if name != "notebook"}
     run([find(settings["notebook"])] if "notebook" in settings else notebooks(), given, folder)
     return folder

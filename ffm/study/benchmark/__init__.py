@@ -1,0 +1,1 @@
+"""`make benchmark`: the adaptive method beside other global optimisers."""

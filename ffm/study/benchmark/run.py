@@ -1,0 +1,81 @@
+"""Do every run, keeping a journal so that an interrupted benchmark goes on where it stopped."""
+
+import hashlib
+import importlib.metadata
+import json
+import platform
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+from joblib import cpu_count
+from tqdm import tqdm
+
+from ffm.study import files, parallel, parameters, reproduce
+from ffm.study.benchmark import scaling
+from ffm.study.benchmark.protocol import one_row
+from ffm.study.benchmark.solvers import SOLVERS
+from ffm.study.benchmark.suites import SUITES, Case, cases
+from ffm.study.files import RESULTS, ROOT, SCRATCH
+from ffm.study.parameters import UsageError
+
+SEED = 2017
+PACKAGES = ("numpy", "scipy", "nlopt", "cma", "ioh")
+
+
+def fingerprint(*patterns: str) -> str:
+    """Of the code in those files, comments aside."""
+    paths = sorted(path for pattern in patterns for path in (ROOT / "ffm").glob(pattern))
+    code = re.sub(r'(?s:""".*?""")|#.*|\s', "", "".join(path.read_text("utf-8") for path in paths))
+    return hashlib.sha256(code.encode()).hexdigest()[:12]
+
+
+def solver_fingerprint() -> str:
+    return fingerprint("adaptive/*.py")
+
+
+def run_all(tasks: Sequence[tuple[str, Case, int]], journal: Path) -> pd.DataFrame:
+    lines = journal.read_text().split("\n")[:-1] if journal.exists() else []  # the last may be cut
+    files.write(journal, "".join(f"{line}\n" for line in lines))
+    with journal.open("a", buffering=1) as log:
+        rows = parallel.each(one_row, tasks[len(lines) :])
+        for row in tqdm(rows, "benchmark", len(tasks), initial=len(lines), unit="run", ncols=88):
+            log.write(json.dumps(row) + "\n")
+    return pd.DataFrame(map(json.loads, journal.read_text().splitlines()))
+
+
+def benchmark(settings: dict[str, str]) -> Path:
+    """Returns the file of rows. With any setting it is under scratch/, and no notebook is run."""
+    parameters.refuse_unknown(settings, ("seed", "solvers", "suites"))
+    seed = parameters.parse("seed", settings.get("seed", str(SEED)), SEED)
+    solvers, suites = _chosen(settings, "solvers", SOLVERS), _chosen(settings, "suites", SUITES)
+    # Solvers take turns, so that a change in the machine's load touches all their times alike.
+    tasks = [(solver, case, seed) for case in cases() if case.suite in suites for solver in solvers]
+    folder = reproduce.folder_for(settings)
+    journal = folder.name if settings else "all"
+    code = fingerprint("*.py", "adaptive/*.py", "study/benchmark/*.py")
+    path = SCRATCH / "journals" / f"{journal}-{code}.jsonl"
+    made = {"runs": run_all(tasks, path), "setup": _setup(seed)}
+    if not settings:
+        made["scaling"] = pd.DataFrame(parallel.each(scaling.scaling_row, scaling.SIZES))
+    for name, table in made.items():
+        files.write(folder / RESULTS / f"benchmark_{name}.csv", files.to_csv(table))
+    path.unlink()
+    if not settings:
+        reproduce.run([reproduce.find("benchmark")], {}, ROOT)
+    return folder / RESULTS / "benchmark_runs.csv"
+
+
+def _chosen(settings: dict[str, str], name: str, known: Collection[str]) -> list[str]:
+    chosen = parameters.parse(name, settings[name], [""]) if name in settings else list(known)
+    for item in chosen:
+        if item not in known:
+            raise UsageError(f"{name.upper()} must be among {', '.join(known)}; not {item!r}")
+    return list(dict.fromkeys(chosen))
+
+
+def _setup(seed: int) -> pd.DataFrame:
+    facts = {"seed": seed, "solver_code": solver_fingerprint(), "python": platform.python_version()}
+    facts |= {package: importlib.metadata.version(package) for package in PACKAGES}
+    return pd.DataFrame([facts | {"machine": platform.machine(), "cores": cpu_count()}])
