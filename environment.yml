@@ -13,12 +13,15 @@ dependencies:
   - joblib>=1.4
   - jupyter>=1.1
   - matplotlib>=3.10
+  - nbconvert>=7.16
   - nbformat>=5.10
   - pandas>=2.2
   - papermill>=2.6
+  - pygments>=2.18
   - tabulate>=0.9
   - cma>=4
   - nlopt>=2.9
+  - distributed>=2025.1
   - hypothesis>=6.100
   - mypy>=1.13
   - nbval>=0.11
@@ -27,4 +30,5 @@ dependencies:
   - ruff>=0.8
   - pip:
       - ioh>=0.3.18
+      - latex2mathml>=3.77
       - -e .
