@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce claims seeds benchmark test lab clean lock
+.PHONY: help reproduce claims seeds benchmark solve html test lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
@@ -10,7 +10,7 @@ RUN := python
 needs =
 else
 RUN := .venv/bin/python
-needs = $(addprefix .venv/has-,$1)
+needs = $(addprefix .venv/has-,$1 $(if $(value SCHEDULER),dask))
 endif
 
 # Settings reach Python through the environment, unexpanded, so neither make nor the shell
@@ -36,7 +36,13 @@ seeds: $(call needs,notebooks) ## Check the verdicts under five other master see
 benchmark: $(call needs,notebooks benchmark) ## Race the solver against its peers (slow; resumes)
 	@$(STUDY)
 
-test: $(call needs,notebooks benchmark test) ## Run ruff, mypy, pytest and nbval
+solve: $(call needs,notebooks) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
+	@$(STUDY)
+
+html: $(call needs,notebooks) ## Write the notebooks and the manual as pages in site/
+	@$(STUDY)
+
+test: $(call needs,notebooks benchmark dask test) ## Run ruff, mypy, pytest and nbval
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy

@@ -1,7 +1,7 @@
 """Step 5 of §4.2: descend P from x* ± δeⁱ to a point lower than x*.
 
 working  Walk down P in small steps, and leave at the first point where f is lower.
-dip      Walk on until P turns up, and return P's minimiser on that line, as the figures do.
+dip      Walk on until P turns up, and return P's minimiser on that line, as §5.2 does.
 literal  Hand P to RULS and the local solver, as printed.
 """
 

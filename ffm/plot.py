@@ -10,6 +10,8 @@ from scipy.optimize import OptimizeResult
 from scipy.stats import rankdata
 
 from ffm.checks import Array
+from ffm.result import SAME_MINIMUM
+from ffm.trace import Step
 
 __all__ = ["convergence", "landscape", "minima"]
 
@@ -65,7 +67,8 @@ def landscape(
     path = _path_to_answer(result)
     ax.plot(*place(*zip(*path, strict=True)), ".--", color=RED, label="path to the answer")
     ax.plot(*place(result.xl, result.funl), "o", mfc="white", mec=BLUE, ms=5, label="minima found")
-    ax.plot(*place(result.x, [result.fun]), "*", mfc=ORANGE, mec=BLACK, ms=14, label="best")
+    best = place(result.x, [result.fun])
+    ax.plot(*best, "*", mfc=ORANGE, mec=BLACK, ms=14, clip_on=False, label="best")
     ax.set(xlabel=f"x[{free[0]}]", ylabel=f"x[{free[1]}]" if len(free) == 2 else "$f$")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     return ax
@@ -85,9 +88,15 @@ def level_curves(ax: Axes, func: Callable[..., Any], view: Any, vectorized: bool
 def _path_to_answer(result: OptimizeResult) -> list[tuple[Array, float]]:
     """The start and end of each descent that set a record."""
     path: list[tuple[Array, float]] = []
+    same_place = SAME_MINIMUM * np.ptp(result.trace.bounds, axis=1)
+
+    def is_new_record(step: Step) -> bool:
+        x, fx = path[-1]
+        return step.fun < fx and bool((abs(step.x - x) > same_place).any())
+
     for step in result.trace.steps:
         if step.kind == "start":
             start = step
-        elif step.kind == "minimum" and (not path or step.fun < path[-1][1]):
+        elif step.kind == "minimum" and (not path or is_new_record(step)):
             path += [(start.x, start.fun), (step.x, step.fun)]
     return [*path, (result.x, result.fun)]

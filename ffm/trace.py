@@ -17,6 +17,7 @@ class Step:
     start    A local search on f begins at `x`.
     minimum  That search converged to `x`.
     escape   Descending P led to the lower point `x`, along `points`. `size` is r.
+             The adaptive method keeps only the walk's two ends, and no size.
     """
 
     kind: Kind

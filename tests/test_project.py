@@ -10,6 +10,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+from ffm.study import provenance
 from ffm.study.files import ROOT
 from ffm.study.reproduce import notebooks
 
@@ -62,3 +63,10 @@ def test_decimals_in_fixed_prose_come_from_the_paper_or_the_code(path):
     known = " ".join(source.read_text() for source in sources)
     decimal = r"(?<![§\d.])\d+\.\d+"
     assert set(re.findall(decimal, prose)) <= set(re.findall(decimal, known))
+
+
+def test_provenance_covers_every_result_as_it_stands():
+    made = [*(ROOT / "figures").glob("*.png"), *(ROOT / "data/results").glob("[!.]*")]
+    expected = {path.relative_to(ROOT).as_posix(): provenance.checksum(path) for path in made}
+    del expected[provenance.PATH]
+    assert {row["file"]: row["sha256"] for row in provenance.read(ROOT)} == expected

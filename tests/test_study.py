@@ -40,6 +40,7 @@ def test_text_in_a_table_stays_text():
     table = pd.DataFrame({"name": ["a|b <i> *c* 5% $x"], "calls": [np.inf]})
     assert tables.markdown(table).splitlines()[2].count("|") == 3
     assert not set("<*$") & set(tables.markdown(table))
+    assert tables.escape("[9] a_b _c_ [d](e)") == "[9] a_b &#95;c&#95; [d&#93;(e)"
     assert r"5\% \$x & $\infty$" in tables.latex(table)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 SHARES = {"walk": 0.7, "dip": 0.9, "restart": 1.5, "short_walk": 0.6, "hop": 1.1, "evolve": 1.2}
 HEAD_START = {"walk": 0, "dip": 1, "restart": 2, "short_walk": 12, "hop": 24, "evolve": 100}
 REWARD = 0.4  # a move that finds a lower basin has its charges multiplied by this
-PATIENCE = 200, 1000  # calls for each variable: for each basin met, and at most
+PATIENCE = 300, 1000  # calls for each variable: for each basin met, and at most
 
 # Sampling
 BATCH = 3, 1.5  # points: a constant, and so many for each variable

@@ -43,7 +43,44 @@ def benchmark(settings: dict[str, str]) -> None:
     print(f"The rows are in {os.path.relpath(path)}.")
 
 
-COMMANDS = {command.__name__: command for command in (reproduce, claims, seeds, benchmark)}
+def solve(settings: dict[str, str]) -> None:
+    from ffm.study import files, reproduce, tables, user_input
+
+    parameters.refuse_unknown(settings, parameters.defaults(reproduce.find("your_problem")))
+    if not {"function", "bounds"} <= settings.keys():
+        raise UsageError('give both, as in FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"')
+    user_input.check(settings["function"], settings["bounds"])
+    folder = reproduce.reproduce(settings | {"notebook": "your_problem"})
+    rows = files.read_result(folder / files.RESULTS / "your_problem_runs.csv")
+    table = files.read_result(folder / files.RESULTS / "your_problem.csv")
+    print(tables.for_reading(table).to_string(index=False))
+    print(f"Lowest: f = {rows.fun.min():.10g} at x = {rows.x[rows.fun.idxmin()].replace(';', ',')}")
+    print(f"See {os.path.relpath(folder / 'notebooks')} and the figures beside it.")
+
+
+def html(settings: dict[str, str]) -> None:
+    from ffm.study import files, site
+
+    parameters.refuse_unknown(settings, ())
+    print(f"Open {os.path.relpath(site.build(files.ROOT / 'site'))}.")
+
+
+COMMANDS = {
+    command.__name__: command for command in (reproduce, claims, seeds, benchmark, solve, html)
+}
+
+
+def choose_workers(settings: dict[str, str]) -> None:
+    """Where runs are done does not change them, so these two are no notebook's parameters."""
+    if "jobs" in settings:
+        os.environ["FFM_JOBS"] = str(parameters.parse("jobs", settings.pop("jobs"), 1))
+    if address := settings.pop("scheduler", None):
+        from ffm.study.parallel import connect
+
+        with connect(address) as client:
+            if not client.nthreads():
+                raise UsageError(f"SCHEDULER: the scheduler at {address!r} has no workers")
+        os.environ["FFM_SCHEDULER"] = address
 
 
 def main() -> None:
@@ -57,9 +94,7 @@ def main() -> None:
     settings = {name.lower(): text for name, text in pairs}
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     try:
-        # Where the runs are done does not change them, so this is no notebook parameter.
-        if "jobs" in settings:
-            os.environ["FFM_JOBS"] = str(parameters.parse("jobs", settings.pop("jobs"), 1))
+        choose_workers(settings)
         COMMANDS[arguments.command](settings)
     except UsageError as error:
         sys.exit(f"error: {error}")

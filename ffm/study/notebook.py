@@ -7,7 +7,7 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from ffm.study import files, stats, style, tables
+from ffm.study import files, provenance, stats, style, tables
 from ffm.study.files import RESULTS, ROOT
 
 
@@ -81,4 +81,5 @@ class Notebook:
         display(Markdown(textwrap.dedent(text).strip()))
 
     def _save(self, path: str, content: str | bytes) -> None:
-        files.write(files.output_folder() / path, content)
+        maker = f"notebooks/{self.name}.ipynb"
+        provenance.save(files.output_folder(), path, content, maker, self._sources, self.seed)

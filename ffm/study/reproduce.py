@@ -1,11 +1,12 @@
 """`make reproduce`: run the notebooks aside, and publish only when all have finished."""
 
+import hashlib
 import re
 import signal
 import tempfile
 from pathlib import Path
 
-from ffm.study import files, parameters, readme
+from ffm.study import files, parameters, provenance, readme
 from ffm.study.execute import execute
 from ffm.study.files import ROOT, SCRATCH
 from ffm.study.parameters import UsageError
@@ -28,7 +29,10 @@ def find(name: str) -> Path:
 def folder_for(settings: dict[str, str]) -> Path:
     """Any setting sends the results to scratch/, so that the committed ones are safe."""
     label = "_".join(f"{name}-{text}" for name, text in sorted(settings.items()))
-    return SCRATCH / re.sub(r"[^\w.-]+", "-", label)[:120] if settings else ROOT
+    safe = re.sub(r"[^\w.-]+", "-", label)[:60]
+    if safe != label:  # or two different settings might share a folder
+        safe += "-" + hashlib.sha256(label.encode()).hexdigest()[:6]
+    return SCRATCH / safe if settings else ROOT
 
 
 def reproduce(settings: dict[str, str]) -> Path:
@@ -63,10 +67,13 @@ def _publish(staging: Path, folder: Path) -> None:
     # A few renames, which Ctrl-C must not split into old results and new.
     handlers = {s: signal.signal(s, signal.SIG_IGN) for s in (signal.SIGINT, signal.SIGTERM)}
     try:
+        fresh = provenance.read(staging)
+        (staging / provenance.PATH).unlink(missing_ok=True)
         for path in [path for path in staging.rglob("*") if path.is_file()]:
             target = folder / path.relative_to(staging)
             target.parent.mkdir(parents=True, exist_ok=True)
             path.replace(target)
+        provenance.merge(folder, fresh)
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ffm.study import files, reproduce
+from ffm.study import files, provenance, reproduce
 from ffm.study.files import RESULTS, ROOT, SCRATCH
 
 OTHER_SEEDS = range(1, 6)
@@ -18,5 +18,6 @@ def check_other_seeds() -> None:
         reproduce.run(evidence, {"seed": str(seed)}, folder)
         verdicts.append(files.read_result(folder / RESULTS / "claims.csv").assign(seed=seed))
     table = pd.concat(verdicts)[["seed", "id", "verdict", "ours"]]
-    files.write(ROOT / RESULTS / "claims_by_seed.csv", files.to_csv(table))
+    name, seeds = f"{RESULTS}/claims_by_seed.csv", " ".join(map(str, OTHER_SEEDS))
+    provenance.save(ROOT, name, files.to_csv(table), "make seeds", (), seeds)
     reproduce.run([ledger], {}, ROOT)

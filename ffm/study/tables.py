@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from tabulate import tabulate
 
+MARKUP = re.compile(r"[\\`*<|$&~]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])")
 SYMBOLS = {
     "ρ": r"\rho", "δ": r"\delta", "ε": r"\varepsilon", "Ω": r"\Omega", "Γ": r"\Gamma",
     "∇": r"\nabla", "π": r"\pi", "≤": r"\le", "≥": r"\ge", "−": "-", "±": r"\pm", "×": r"\times",
@@ -26,7 +27,7 @@ def number(value: Any) -> str:
         return "∞" if value > 0 else "−∞"
     if 1000 <= abs(value) < 1e8:
         return f"{value:,.0f}"
-    return f"{value:z.3g}" if 0 < abs(value) < 1e-3 else f"{value:z.5g}"
+    return f"{value:z.3g}" if 0 < abs(value) < 1e-3 else f"{value:z.7g}"
 
 
 def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
@@ -48,7 +49,8 @@ def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
 def escape(text: str) -> str:
     """Markdown that shows `text` as it is."""
     text = " ".join(text.split())
-    return re.sub(r"[\\`*_\[\]<>|$&~]", lambda match: f"&#{ord(match[0])};", text)
+    # Entities, because a notebook's MathJax would read some backslash escapes as maths.
+    return MARKUP.sub(lambda match: f"&#{ord(match[0])};", text)
 
 
 def markdown(frame: pd.DataFrame) -> str:

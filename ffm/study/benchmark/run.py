@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import cpu_count
 from tqdm import tqdm
 
-from ffm.study import files, parallel, parameters, reproduce
+from ffm.study import files, parallel, parameters, provenance, reproduce
 from ffm.study.benchmark import scaling
 from ffm.study.benchmark.protocol import one_row
 from ffm.study.benchmark.solvers import SOLVERS
@@ -58,9 +58,10 @@ def benchmark(settings: dict[str, str]) -> Path:
     path = SCRATCH / "journals" / f"{journal}-{code}.jsonl"
     made = {"runs": run_all(tasks, path), "setup": _setup(seed)}
     if not settings:
-        made["scaling"] = pd.DataFrame(parallel.each(scaling.scaling_row, scaling.SIZES))
+        made["scaling"] = pd.DataFrame(scaling.scaling_row(size, seed) for size in scaling.SIZES)
     for name, table in made.items():
-        files.write(folder / RESULTS / f"benchmark_{name}.csv", files.to_csv(table))
+        file = f"{RESULTS}/benchmark_{name}.csv"
+        provenance.save(folder, file, files.to_csv(table), "make benchmark", (), seed)
     path.unlink()
     if not settings:
         reproduce.run([reproduce.find("benchmark")], {}, ROOT)

@@ -13,9 +13,9 @@ from ffm.study.benchmark.families import FAMILIES
 SIZES = ((10, 10**4), (10, 10**5), (10, 10**6), (300, 10**4), (300, 10**5), (300, 10**6))
 
 
-def scaling_row(size: tuple[int, int]) -> dict[str, Any]:
+def scaling_row(size: tuple[int, int], seed: int) -> dict[str, Any]:
     n, calls = size
-    f, seconds_in_f = FAMILIES["ripples"](n, np.random.default_rng(0)), 0.0
+    f, seconds_in_f = FAMILIES["ripples"](n, np.random.default_rng(seed)), 0.0
 
     def timed(x: Array) -> float:
         nonlocal seconds_in_f
@@ -25,10 +25,10 @@ def scaling_row(size: tuple[int, int]) -> dict[str, Any]:
         return value
 
     began = time.perf_counter()
-    result = ffm.minimize(timed, [(-5, 5)] * n, maxfun=calls, patience=calls, rng=0)
+    result = ffm.minimize(timed, [(-5, 5)] * n, maxfun=calls, patience=calls, rng=seed)
     own_seconds = time.perf_counter() - began - seconds_in_f
     tracemalloc.start()  # in a second run, since tracing is slow
-    ffm.minimize(f, [(-5, 5)] * n, maxfun=calls, patience=calls, rng=0)
+    ffm.minimize(f, [(-5, 5)] * n, maxfun=calls, patience=calls, rng=seed)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return {

@@ -76,8 +76,9 @@ def _cma(a: Attempt) -> None:
     # It needs two variables, so in one dimension it gets a second that f ignores.
     n, (low, high) = len(a.bounds), a.bounds.T
     size = int(4 + 3 * np.log(max(n, 2))) * 2**a.restarts  # IPOP
-    seed = int(a.rng.integers(1, 2**31))
-    options = {"bounds": [0, 1], "popsize": size, "seed": seed, "verbose": -9}
+    # Its own seed would set NumPy's global state, which threads of a Dask worker share.
+    draws = {"seed": np.nan, "randn": lambda *shape: a.rng.standard_normal(shape)}
+    options = {"bounds": [0, 1], "popsize": size, "verbose": -9, **draws}
     strategy = cma.CMAEvolutionStrategy(a.rng.uniform(0.1, 0.9, max(n, 2)), 0.25, options)
     strategy.optimize(lambda u: a.f(low + u[:n] * (high - low)))
 

@@ -76,7 +76,7 @@ for method, section, name in (
     claim(
         f"mean-calls-{method}",
         section,
-        f"Over 50 runs the {name} method averages the printed number of calls.",
+        f"On Problem 1 the {name} method averages the printed number of calls in 50 runs.",
         "Refuted if no 50 whole numbers have that mean; else ours must be within 25%.",
         COMPARISON,
     )(partial(mean_calls, method))

@@ -1,13 +1,23 @@
 """All the verdicts together: as a table, for the terminal, and for the README."""
 
+import re
 import shutil
 import textwrap
+from typing import Any
 
 import pandas as pd
 
 from ffm.study import tables
 from ffm.study.claims import cost, solutions, theory  # noqa: F401  (they enter their claims)
-from ffm.study.claims.claim import CLAIMS, REPRODUCED, VERDICTS, Read
+from ffm.study.claims.claim import (
+    CLAIMS,
+    NOT_REPRODUCED,
+    PARTLY,
+    REFUTED,
+    REPRODUCED,
+    VERDICTS,
+    Read,
+)
 
 
 def in_order() -> list[str]:
@@ -65,23 +75,31 @@ def borderline(table: pd.DataFrame) -> str:
     return "Not confirmed under every other seed tried: " + ", ".join(f"`{id}`" for id in ids) + "."
 
 
-def linked(table: pd.DataFrame, columns: list[str], folder: str = "") -> str:
-    """A Markdown table in which each verdict links to its evidence."""
-    lines = tables.markdown(table[columns].fillna("")).splitlines()
-    links = [
-        f"[{row.verdict}]({folder}{row.notebook}.ipynb)" if pd.notna(row.notebook) else row.verdict
-        for row in table.itertuples()
-    ]
-    cells = ["verdict", "---", *links]
-    return "".join(f"| {cell} {line}\n" for cell, line in zip(cells, lines, strict=True))
-
-
 def summary(table: pd.DataFrame, folder: str = "") -> str:
-    """The claims that do not simply hold, worst first."""
-    doubtful = pd.concat(table[table.verdict == verdict] for verdict in VERDICTS[3:0:-1])
-    listing = linked(doubtful, ["claim", "paper", "ours"], folder)
-    holding = ", ".join(f"`{id}`" for id in table.id[table.verdict == REPRODUCED])
-    return f"**{tally(table)}** {borderline(table)}\n\n{listing}\nReproduced: {holding}.\n"
+    """The claims that do not simply hold, worst first, and then the names of those that do."""
+    doubtful = pd.concat(table[table.verdict == v] for v in (REFUTED, NOT_REPRODUCED, PARTLY))
+    lines = tables.markdown(doubtful[["claim", "paper", "ours"]].fillna("")).splitlines()
+    cells = ["verdict", "---", *(_link(row, folder) for row in doubtful.itertuples())]
+    listing = "".join(f"| {cell} {line}\n" for cell, line in zip(cells, lines, strict=True))
+    ids = ", ".join(table.id[table.verdict == REPRODUCED])
+    while (shorter := re.sub(r"\b([a-z-]+-)([\d/]+), \1(\d)", r"\1\2/\3", ids)) != ids:
+        ids = shorter
+    return f"**{tally(table)}** {borderline(table)}\n\n{listing}\nReproduced: {ids}.\n"
+
+
+def in_full(table: pd.DataFrame) -> str:
+    entries = []
+    for row in table.fillna("").itertuples():
+        details = {
+            "Paper": row.paper,
+            "Ours": row.ours,
+            "Criterion" if row.notebook else "Reason": row.criterion,
+            "Other seeds": row.other_seeds if row.notebook else "",
+        }
+        entries.append(f"**{_link(row)}** `{row.id}` ({row.section}). {tables.escape(row.claim)}\n")
+        entries += [f"- {name}: {tables.escape(text)}" for name, text in details.items() if text]
+        entries.append("")
+    return "\n".join(entries)
 
 
 def for_terminal(table: pd.DataFrame) -> str:
@@ -99,3 +117,7 @@ def for_terminal(table: pd.DataFrame) -> str:
                 text, width, initial_indent=indent, subsequent_indent=indent + "  "
             )
     return "\n".join([*lines, "", tally(table)])
+
+
+def _link(row: Any, folder: str = "") -> str:
+    return f"[{row.verdict}]({folder}{row.notebook}.ipynb)" if row.notebook else str(row.verdict)

@@ -154,7 +154,7 @@ def table3_best(read: Read) -> Finding:
 @claim(
     "table3-std",
     "Table 3",
-    "The final values have the printed standard deviations.",
+    "Table 3's final values have the printed standard deviations.",
     "Refuted if a row breaks Samuelson's inequality; else ours must be at or below the paper's.",
     TABLE3,
 )

@@ -43,7 +43,7 @@ def large_r(read: Read) -> Finding:
     rates = read("sensitivity").query("parameter == 'r'")
     rates = rates.pivot_table(index="value", columns="reading", values="success_rate")
     loss = rates.max() - rates.iloc[-1]
-    ours = f"r = {rates.index[-1]:.0e} loses at most {100 * loss.max():.0f} points"
+    ours = f"the largest r loses up to {100 * loss.max():.1f} points of success ({loss.idxmax()})"
     return Finding(by_parts(loss <= 0.05), ours)
 
 
@@ -104,8 +104,8 @@ def survives_trials(name: str, read: Read) -> Finding:
 for id, name, text in (
     ("differentiable", "continuous gradient", "Eq. 6 is continuously differentiable."),
     ("no-overflow", "no overflow", "Eq. 6 can be computed without overflow."),
-    ("theorem-1", "Theorem 1", "x* is a strict local maximiser of P."),
-    ("theorem-2", "Theorem 2", "P has no stationary point but x* where f(x) ≥ f(x*)."),
+    ("theorem-1", "Theorem 1", "Theorem 1: x* is a strict local maximiser of P."),
+    ("theorem-2", "Theorem 2", "Theorem 2: where f ≥ f(x*), P is stationary only at x*."),
 ):
     criterion = "The argument holds, and no random trial fails. One failure refutes it."
     claim(id, "§3", text, criterion, FILLED)(partial(survives_trials, name))
@@ -114,13 +114,13 @@ for id, name, text in (
 @claim(
     "theorem-3",
     "§3",
-    "If f is lower than f(x*) anywhere, P has a local minimiser in that region, Ω₂.",
-    "Refuted if exact bounds on Problem 3 show that Ω₂ is not empty, lies inside the box, and has "
-    "f convex throughout.",
+    "Theorem 3: if f is below f(x*) anywhere, the filled function has a local minimiser there.",
+    "Refuted if exact bounds on Problem 3 show that this region is not empty, lies inside the box, "
+    "and has f convex throughout.",
     FILLED,
 )
 def theorem_3(read: Read) -> Finding:
     depth, x1, x2, determinant = read("theorem3_bounds").bound
     if depth > 0 and max(x1, x2) < 3 and determinant > 0:
-        return Finding(REFUTED, f"none on Problem 3, for any r: det ∇²f ≥ {determinant} on Ω₂")
+        return Finding(REFUTED, "it has none on Problem 3, for any r")
     return Finding(REPRODUCED, "Problem 3 gives no counterexample")

@@ -42,7 +42,7 @@ def overview(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
                 "printed": row.minimum,
                 "printed_ref9": row.minimum_ref9,
             }
-            | {"our_best": group.fun.min(), **success, "mean_calls": group.nfev.mean()}
+            | {"our_best": round(group.fun.min(), 6), **success, "mean_calls": group.nfev.mean()}
         )
     return pd.DataFrame(rows)
 

@@ -1,0 +1,52 @@
+"""provenance.csv: what made each figure and table, from what, and with which seed and versions."""
+
+import hashlib
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from ffm.study import files
+
+PATH = f"{files.RESULTS}/provenance.csv"
+PACKAGES = ("numpy", "scipy", "pandas", "matplotlib")
+
+
+def checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+def read(folder: Path) -> list[dict[str, str]]:
+    if not (folder / PATH).exists():
+        return []
+    return list(pd.read_csv(folder / PATH, dtype=str, keep_default_na=False).to_dict("records"))
+
+
+def save(
+    folder: Path, name: str, content: str | bytes, maker: str, data: Iterable[str], seed: object
+) -> None:
+    """Write a result, and its row."""
+    files.write(folder / name, content)
+    row = {
+        "file": name,
+        "made_by": maker,
+        "data": " ".join(sorted(data)),
+        "seed": "" if seed is None else str(seed),
+        "versions": _versions(),
+        "sha256": checksum(folder / name),
+    }
+    merge(folder, [row])
+
+
+def merge(folder: Path, fresh: list[dict[str, str]]) -> None:
+    rows = {row["file"]: row for row in [*read(folder), *fresh] if (folder / row["file"]).exists()}
+    files.write(folder / PATH, files.to_csv(pd.DataFrame(rows[name] for name in sorted(rows))))
+
+
+@cache
+def _versions() -> str:
+    packages = (f"{package} {version(package)}" for package in PACKAGES)
+    return "; ".join([f"python {platform.python_version()}", *packages])

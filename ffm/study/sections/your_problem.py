@@ -1,0 +1,96 @@
+"""The three methods on any function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.optimize import OptimizeResult
+
+import ffm
+from ffm import plot
+from ffm.api import METHODS
+from ffm.problems import PROBLEMS
+from ffm.study import parallel, stats, style
+
+Results = dict[tuple[str, int], OptimizeResult]
+
+
+def run_all(f: Callable[..., Any], bounds: Any, seed: int, runs: int, maxfun: int) -> Results:
+    """In this process, since a user's function may not survive being sent to another."""
+    return {
+        (method, run): ffm.minimize(
+            f, bounds, method=method, maxfun=maxfun, rng=parallel.seed_for(seed, run)
+        )
+        for method in METHODS
+        for run in range(runs)
+    }
+
+
+def as_rows(results: Results) -> pd.DataFrame:
+    """With no known optimum, a run counts as solved if it matches the best of all the runs."""
+    best = min(results.values(), key=lambda result: result.fun)
+    if not np.isfinite(best.fun):
+        raise ValueError(best.message)
+    level = stats.solved_level(best.fun)
+    return pd.DataFrame(
+        {
+            "method": method,
+            "run": run,
+            "solved": result.fun <= level,
+            "fun": result.fun,
+            "nfev": result.nfev,
+            "status": result.status.name,
+            "minima": len(result.xl),
+            "x": "(" + "; ".join(f"{value:.8g}" for value in result.x) + ")",
+        }
+        for (method, run), result in results.items()
+    )
+
+
+def compare(rows: pd.DataFrame) -> pd.DataFrame:
+    groups = rows.groupby("method", sort=False)
+    return groups.agg(
+        best=("fun", "min"),
+        median=("fun", "median"),
+        runs=("run", "size"),
+        runs_at_the_best=("solved", "sum"),
+        median_calls=("nfev", "median"),
+    ).reset_index()
+
+
+def run_figure(result: OptimizeResult) -> Figure:
+    figure, (left, right) = style.panels(1, 2)
+    plot.convergence(result, left)
+    _trim_top(left, [result])
+    plot.minima(result, right)
+    return figure
+
+
+def landscape_figure(result: OptimizeResult, f: Callable[..., Any], seed: int) -> Figure:
+    figure, ax = style.panels(height=4.6)
+    if np.count_nonzero(np.ptp(result.trace.bounds, axis=1)) not in (1, 2):
+        f = PROBLEMS["2 (c=0.5)"]
+        result = ffm.minimize(f, [(1.7, 6), (-2.5, 0)], rng=seed)
+        ax.set_title("Problem 2")
+    plot.landscape(result, f, ax)
+    return figure
+
+
+def methods_figure(results: Results) -> Figure:
+    figure, ax = style.panels(height=4)
+    for (method, _), result in results.items():
+        look = style.series(list(METHODS).index(method))
+        plot.convergence(result, ax, label=method, markevery=[-1], linewidth=1, alpha=0.8, **look)
+    _trim_top(ax, list(results.values()))
+    style.legend_below(figure)
+    return figure
+
+
+def _trim_top(ax: Any, results: list[OptimizeResult]) -> None:
+    """The first few values can be so large that they would flatten all the rest."""
+    low = min(result.fun for result in results)
+    starts = [step.fun for result in results for step in result.trace.of_kind("start")[:1]]
+    if starts and (span := float(np.median(starts)) - low) > 0:
+        ax.set_ylim(low - 0.08 * span, min(low + 2 * span, ax.get_ylim()[1]))

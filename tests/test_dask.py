@@ -1,0 +1,56 @@
+import socket
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+from ffm.problems import PROBLEMS
+from ffm.study import parallel
+from ffm.study.benchmark.protocol import one_row
+from ffm.study.benchmark.suites import Case
+from ffm.study.runs import Experiment, repeat
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
+        yield cluster
+
+
+def tasks_done(cluster):
+    return sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values())
+
+
+def test_a_cluster_gives_the_same_rows(cluster, monkeypatch):
+    def rows():
+        experiments = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "7")]
+        cases = [Case("paper", "7", 2, run) for run in range(3)]
+        tasks = [(solver, case, 0) for solver in ("ffm", "CMA-ES", "MLSL") for case in cases]
+        raced = pd.DataFrame(parallel.each(one_row, tasks)).drop(columns="own_microseconds")
+        return pd.concat([repeat(experiments, 0, 5), raced])
+
+    local, before = rows(), tasks_done(cluster)
+    monkeypatch.setenv("FFM_SCHEDULER", cluster.scheduler_address)
+    pd.testing.assert_frame_equal(rows(), local)
+    assert tasks_done(cluster) > before
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("reproduce", "NOTEBOOK=table2", "RUNS=1"), ("benchmark", "SOLVERS=ffm", "SUITES=off-axis")],
+)
+def test_make_sends_its_runs_to_the_scheduler(cluster, checkout, command):
+    before = tasks_done(cluster)
+    done = checkout.run("make", *command, f"SCHEDULER={cluster.scheduler_address}")
+    assert done.returncode == 0, done.stderr
+    assert tasks_done(cluster) > before
+
+
+def test_an_unreachable_scheduler_is_named(checkout):
+    with socket.socket() as deaf:  # ours, and not listening
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        message = checkout.run("make", "reproduce", f"SCHEDULER={address}").stderr
+    assert message.startswith(f"error: SCHEDULER: no Dask scheduler answers at '{address}'")
+    assert "Traceback" not in message

@@ -1,0 +1,113 @@
+"""What a reader or a user meets: the README's example, the plots, `make solve` and `make html`."""
+
+import re
+from html.parser import HTMLParser
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import ffm
+from ffm import plot
+from ffm.problems import PROBLEMS
+from ffm.study import files, site, user_input
+from ffm.study.clusters import lennard_jones
+from ffm.study.files import RESULTS, ROOT
+from ffm.study.parameters import UsageError
+
+
+def test_the_readme_s_example_prints_what_it_says(capsys):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    exec(code)
+    assert capsys.readouterr().out == code.rpartition("# ")[2]
+
+
+def test_the_cluster_notebook_reaches_the_known_energy():
+    rows = files.read_result(ROOT / RESULTS / "your_problem_runs.csv")
+    (x,) = files.points_in(rows.x[rows.fun.idxmin()])
+    assert lennard_jones(x) == pytest.approx(-16.505384, abs=1e-6)
+    assert lennard_jones(np.zeros(21)) == np.inf
+
+
+@pytest.mark.parametrize("method", ["adaptive", "ruls"])
+@pytest.mark.parametrize("maxfun", [1, None])
+@pytest.mark.parametrize("bounds", [[(-2, 3)], [(-2, 3)] * 2, [(-2, 3), (1, 1), (-2, 3)]])
+def test_plots_show_the_result(method, maxfun, bounds):
+    def f(x, centre):
+        return np.nan if x[0] < -1.9 else ((x - centre) ** 2).sum()
+
+    result = ffm.minimize(f, bounds, (1,), method=method, maxfun=maxfun, rng=0)
+    axes = Figure().subplots(3)
+    assert plot.convergence(result, axes[0]).lines[0].get_xydata()[-1].tolist() == [
+        result.nfev,
+        result.fun,
+    ]
+    assert list(plot.minima(result, axes[1]).lines[0].get_ydata()) == list(result.funl)
+    assert plot.landscape(result, f, axes[2], args=(1,)).lines[-1].get_xdata() == result.x[0]
+
+
+def test_plots_make_their_own_axes_and_a_landscape_needs_few_variables():
+    f = PROBLEMS["8"]
+    result = ffm.minimize(f, f.bounds, maxfun=50, rng=0)
+    assert plot.convergence(result).figure is not plot.minima(result).figure
+    plt.close("all")
+    with pytest.raises(ValueError, match="one or two free variables, not 4"):
+        plot.landscape(result, f)
+
+
+@pytest.mark.parametrize(
+    "text", ["[(-5, 5), (-5, 5)]", "(-5,5),(-5,5)", " [[−5, 5.0]] * 2", "[(-5, 5)] + 1 * [(-5, 5)]"]
+)
+def test_bounds_as_people_write_them(text):
+    assert user_input.parse_bounds(text).tolist() == [[-5, 5]] * 2
+
+
+@pytest.mark.parametrize(
+    ("function", "bounds", "message"),
+    [
+        ("nowhere:f", "[(0, 1)]", "cannot load 'nowhere': ModuleNotFoundError"),
+        ("nowhere.py:f", "[(0, 1)]", "cannot load 'nowhere.py': FileNotFoundError"),
+        ("math:pi", "[(0, 1)]", "'math' has no function named 'pi'"),
+        ("math", "[(0, 1)]", "FUNCTION must be module:name"),
+        ("math:fsum", "[(1, 0)]", r"BOUNDS: bounds\[0\] is reversed"),
+        ("math:fsum", "0 to 1", "BOUNDS must look like"),
+        ("math:fsum", "exit()", "BOUNDS must look like"),
+        ("ffm.study.clusters:lennard_jones", "[(0, 1)] * 4", "FUNCTION failed .* n = 4"),
+    ],
+)
+def test_a_mistake_gets_one_line(function, bounds, message):
+    with pytest.raises(UsageError, match=rf"\A.*{message}.*\Z"):
+        user_input.check(function, bounds)
+
+
+def test_make_solve_on_a_file_as_windows_saves_it(checkout):
+    code = "\ufeffdef f(x):\r\n    return (x[0] - 2) ** 2 + 3\r\n"
+    (checkout.path / "Zoë's $model.py").write_bytes(code.encode())
+    before = checkout.published()
+    done = checkout.run("make", "solve", "FUNCTION=Zoë's $model.py:f", "BOUNDS=[(-5, 5)]", "RUNS=2")
+    assert "Lowest: f = 3 at x = (2" in done.stdout.replace("1.9999999", "2")
+    assert checkout.published() == before
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.links, self.tags = set(), [], []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.ids |= {value for name, value in attrs if name == "id"}
+        self.links += [v for name, v in attrs if name in ("href", "src") and v[:5] != "data:"]
+
+
+def test_the_site_opens_on_the_claims_and_every_link_leads_somewhere(tmp_path):
+    assert "<title>Which claims hold?</title>" in site.build(tmp_path).read_text("utf-8")
+    pages = {path.name: Page(path) for path in tmp_path.glob("*.html")}
+    assert {"math", "table", "img"} <= set(pages["01_filled_function.html"].tags)
+    for name, page in pages.items():
+        assert not re.search(r"\$|>\\[a-zA-Z]+<", (tmp_path / name).read_text("utf-8"))
+        for target, _, anchor in (link.partition("#") for link in page.links):
+            assert (tmp_path / target).is_file()
+            assert not anchor or anchor in pages[target].ids
