@@ -50,7 +50,7 @@ test: $(call needs,notebooks benchmark dask test) ## Run ruff, mypy, pytest and 
 	$(RUN) -m pytest -q --nbval --nbval-current-env notebooks
 
 lab: $(call needs,notebooks) ## Open the notebooks in JupyterLab
-	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) -m jupyterlab notebooks
+	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
 clean: ## Remove the environment, caches and scratch/; committed results stay
 	rm -rf .venv scratch site dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
