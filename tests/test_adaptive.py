@@ -77,3 +77,11 @@ def test_patience_sets_how_long_it_looks():
     assert ffm.minimize(f, f.bounds, rng=0, patience=5000).nfev > 5000
     with pytest.raises(TypeError, match="unknown option 'r': method 'adaptive' takes patience"):
         ffm.minimize(f, f.bounds, r=10)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_one_smooth_basin_gradients_save_calls_and_evolution_is_skipped(seed):
+    plain = ffm.minimize(lambda x: x @ x, [(-2, 3)] * 6, rng=seed)
+    helped = ffm.minimize(lambda x: (x @ x, 2 * x), [(-2, 3)] * 6, jac=True, rng=seed)
+    assert helped.nfev < plain.nfev
+    assert helped.trace.calls["evolution"] == 0

@@ -96,6 +96,8 @@ class Search:
 
     def evolve(self) -> None:
         """A population feels the overall slope beneath ripples and steps."""
+        if len(self.descents.values) == 1:  # no sign of either, and it is the costliest move
+            return
         objective, bar = self.objective, self.objective.best
         objective.enter("evolution")
         crowding = tuning.POPULATION * (1 + tuning.POPULATION_GROWTH) ** min(self.evolutions, 5)
