@@ -94,6 +94,8 @@ def test_an_interruption_names_its_cell_and_publishes_nothing(checkout, interrup
     with subprocess.Popen(
         ["python", "-m", "ffm.study", "reproduce"],
         cwd=checkout.path, env=checkout.env, stderr=subprocess.PIPE, text=True,
+        # A shell's background job ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process, pipe.open("w"):  # fmt: skip
         process.send_signal(interruption)
         message = process.communicate(timeout=60)[1]
