@@ -12,12 +12,13 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 from tqdm import tqdm
 
-from ffm import checks, cycle
+from ffm import cycle
 from ffm.adaptive.search import Options, Search
-from ffm.box import Box, read_bounds
-from ffm.objective import Objective
-from ffm.result import best_so_far, final_result
-from ffm.scipy_method import usable_as_scipy_method, wants_result_by_name
+from ffm.core import checks
+from ffm.core.box import Box, read_bounds
+from ffm.core.objective import Objective
+from ffm.core.result import best_so_far, final_result
+from ffm.core.scipy_method import usable_as_scipy_method, wants_result_by_name
 from ffm.settings import Settings
 from ffm.status import Status, Stop
 

@@ -5,12 +5,12 @@ import sys
 
 import numpy as np
 
-from ffm import checks
-from ffm.checks import Array
+from ffm.core import checks
+from ffm.core.checks import Array
+from ffm.core.objective import MOST_REDRAWS, Objective
 from ffm.escape import escape_by_walking, escape_literally
 from ffm.filled import LARGEST, FilledFunction
 from ffm.local import Surface, descend_basin, local_search, surface_of
-from ffm.objective import MOST_REDRAWS, Objective
 from ffm.ruls import Ruls
 from ffm.settings import Settings
 from ffm.status import Status, Stop

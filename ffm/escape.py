@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ffm.box import Box
-from ffm.checks import Array
+from ffm.core.box import Box
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 from ffm.filled import FilledFunction
 from ffm.local import Surface
-from ffm.objective import Objective
 from ffm.settings import Settings
 
 Search = Callable[[Surface, Array, float], tuple[Array, float]]

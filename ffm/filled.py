@@ -4,8 +4,8 @@ import math
 import sys
 from dataclasses import dataclass
 
-from ffm import checks
-from ffm.checks import Array
+from ffm.core import checks
+from ffm.core.checks import Array
 
 LARGEST = sys.float_info.max
 

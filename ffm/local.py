@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 
 REACH = 0.1  # of the box's width: how far one L-BFGS-B run may move on f
 TOLERANCES = {"ftol": 1e-12, "gtol": 1e-7, "maxls": 10}

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from scipy.optimize import OptimizeResult
 from scipy.stats import rankdata
 
-from ffm.checks import Array
-from ffm.result import SAME_MINIMUM
+from ffm.core.checks import Array
+from ffm.core.result import SAME_MINIMUM
 from ffm.trace import Step
 
 __all__ = ["convergence", "landscape", "minima"]

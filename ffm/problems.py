@@ -11,8 +11,8 @@ import numpy as np
 from numpy import cos, pi, sin
 from numpy.typing import ArrayLike
 
-from ffm import checks
-from ffm.checks import Array
+from ffm.core import checks
+from ffm.core.checks import Array
 
 __all__ = ["PROBLEMS", "Problem", "problem2", "problem6", "problem9"]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ffm.checks import Array
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 from ffm.local import Surface
-from ffm.objective import Objective
 
 
 class Ruls:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ffm import checks
+from ffm.core import checks
 from ffm.filled import check_parameters
 
 READINGS = ("working", "dip", "literal")

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 
 Kind = Literal["sample", "start", "minimum", "escape"]
 

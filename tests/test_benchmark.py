@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 
 from ffm.study import files, parallel, stats
-from ffm.study.benchmark import run, scores
+from ffm.study.benchmark import scores
 from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.protocol import one_row
 from ffm.study.benchmark.solvers import OURS, SOLVERS
 from ffm.study.benchmark.suites import Case, cases, instance
+from ffm.study.commands import benchmark as run
 from ffm.study.files import RESULTS, ROOT
 
 SAVED = files.read_result(ROOT / RESULTS / "benchmark_runs.csv")

@@ -1,8 +1,9 @@
 import pytest
 
-from ffm.study import files, readme
+from ffm.study import files
 from ffm.study.claims import ledger
 from ffm.study.claims.claim import CLAIMS
+from ffm.study.commands import readme
 from ffm.study.files import RESULTS, ROOT
 
 

@@ -11,8 +11,8 @@ import yaml
 from packaging.requirements import Requirement
 
 from ffm.study import provenance
+from ffm.study.commands.reproduce import notebooks
 from ffm.study.files import ROOT
-from ffm.study.reproduce import notebooks
 
 every_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 import ffm
 from ffm import plot
 from ffm.problems import PROBLEMS
-from ffm.study import files, site, user_input
+from ffm.study import files, user_input
 from ffm.study.clusters import lennard_jones
+from ffm.study.commands import site
+from ffm.study.errors import UsageError
 from ffm.study.files import RESULTS, ROOT
-from ffm.study.parameters import UsageError
 
 
 def test_the_readme_s_example_prints_what_it_says(capsys):

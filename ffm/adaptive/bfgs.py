@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ffm.adaptive import tuning
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 
 GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the search
 EPS = sys.float_info.epsilon

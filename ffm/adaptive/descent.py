@@ -9,9 +9,9 @@ from ffm.adaptive import tuning
 from ffm.adaptive.bfgs import bfgs
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.quadratic import quadratic_step
-from ffm.checks import Array
-from ffm.objective import Objective
-from ffm.result import SAME_MINIMUM
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
+from ffm.core.result import SAME_MINIMUM
 
 KEPT = 200  # so that time and memory do not grow with the run
 LISTED = 10  # the most basins whose abandoned descents are finished, for `xl`

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ffm.adaptive import tuning
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 
 TOLERANCE = 1e-11
 FRUITLESS = 1e-4  # a population this narrow that has not beaten the bar never will

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 
 LONGEST = 3  # radii
 

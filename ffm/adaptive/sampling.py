@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 from scipy.stats import qmc
 
 from ffm.adaptive import tuning
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 
 KEPT = 500  # so that time and memory do not grow with the run
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ffm import checks
 from ffm.adaptive import tuning
 from ffm.adaptive.descent import Descents
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.sampling import Sample
 from ffm.adaptive.walks import Walks
-from ffm.checks import Array
-from ffm.objective import MOST_REDRAWS, Objective
-from ffm.result import SAME_MINIMUM
+from ffm.core import checks
+from ffm.core.checks import Array
+from ffm.core.objective import MOST_REDRAWS, Objective
+from ffm.core.result import SAME_MINIMUM
 from ffm.status import Status, Stop
 
 

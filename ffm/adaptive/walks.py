@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ffm.adaptive import tuning
-from ffm.checks import Array
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 from ffm.escape import walk
 from ffm.filled import FilledFunction
-from ffm.objective import Objective
 
 KEPT = 100  # so that time and memory do not grow with the run
 Place = tuple[float, float]  # a signed distance along a line, and f there

@@ -6,12 +6,12 @@ import signal
 import sys
 from pathlib import Path
 
-from ffm.study import parameters
-from ffm.study.parameters import UsageError
+from ffm.study.commands import parameters
+from ffm.study.errors import UsageError
 
 
 def reproduce(settings: dict[str, str]) -> None:
-    from ffm.study.reproduce import reproduce
+    from ffm.study.commands.reproduce import reproduce
 
     folder = Path(os.path.relpath(reproduce(settings)))
     print(f"See {folder / 'notebooks'}, {folder / 'figures'} and {folder / 'data/results'}.")
@@ -26,14 +26,15 @@ def claims(settings: dict[str, str]) -> None:
 
 
 def seeds(settings: dict[str, str]) -> None:
-    from ffm.study.seeds import check_other_seeds
+    from ffm.study.commands.seeds import check_other_seeds
 
     parameters.refuse_unknown(settings, ())
     check_other_seeds()
 
 
 def benchmark(settings: dict[str, str]) -> None:
-    from ffm.study.benchmark import run, scores
+    from ffm.study.benchmark import scores
+    from ffm.study.commands import benchmark as run
     from ffm.study.files import read_result
     from ffm.study.tables import for_reading
 
@@ -44,7 +45,8 @@ def benchmark(settings: dict[str, str]) -> None:
 
 
 def solve(settings: dict[str, str]) -> None:
-    from ffm.study import files, reproduce, tables, user_input
+    from ffm.study import files, tables, user_input
+    from ffm.study.commands import reproduce
 
     parameters.refuse_unknown(settings, parameters.defaults(reproduce.find("your_problem")))
     if not {"function", "bounds"} <= settings.keys():
@@ -59,7 +61,8 @@ def solve(settings: dict[str, str]) -> None:
 
 
 def html(settings: dict[str, str]) -> None:
-    from ffm.study import files, site
+    from ffm.study import files
+    from ffm.study.commands import site
 
     parameters.refuse_unknown(settings, ())
     print(f"Open {os.path.relpath(site.build(files.ROOT / 'site'))}.")

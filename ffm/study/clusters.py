@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 
 
 def lennard_jones(x: Array) -> float:

@@ -9,7 +9,7 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRATCH = ROOT / "scratch"

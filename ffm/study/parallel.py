@@ -8,7 +8,7 @@ from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 
-from ffm.study.parameters import UsageError
+from ffm.study.errors import UsageError
 
 CONNECT_SECONDS = 5
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import ffm
-from ffm import checks
+from ffm.core import checks
 from ffm.problems import Problem
 from ffm.study import parallel
 from ffm.study.files import point_text

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 
 RESAMPLES = 2000
 FALSE_ALARM = 1e-3  # the most often that two sound sets of runs may be said to disagree

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 import ffm
-from ffm.box import read_bounds
-from ffm.checks import Array
-from ffm.study.parameters import UsageError
+from ffm.core.box import read_bounds
+from ffm.core.checks import Array
+from ffm.study.errors import UsageError
 
 
 def load_function(text: str) -> Callable[..., Any]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.study.benchmark.solvers import SOLVERS, Attempt, Finished
 from ffm.study.benchmark.suites import Case, Instance, instance
 from ffm.study.parallel import seed_for

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import ffm
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.study.benchmark.families import FAMILIES
 
 SIZES = ((10, 10**4), (10, 10**5), (10, 10**6), (300, 10**4), (300, 10**5), (300, 10**6))

@@ -12,9 +12,9 @@ from scipy import optimize
 import ffm
 from ffm.adaptive.search import Search
 from ffm.adaptive.tuning import Ingredients
-from ffm.box import Box
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.box import Box
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 from ffm.study.benchmark.families import Function
 
 

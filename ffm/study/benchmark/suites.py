@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.families import FAMILIES, Function
 from ffm.study.parallel import seed_for

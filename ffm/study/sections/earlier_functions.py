@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.signal import argrelmax, argrelmin
 
 from ffm import earlier
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.filled import LARGEST, FilledFunction
 from ffm.problems import PROBLEMS
 from ffm.study import style

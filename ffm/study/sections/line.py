@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import brentq
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.filled import FilledFunction
 from ffm.problems import PROBLEMS
 from ffm.study import style

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.signal import argrelmax, argrelmin
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.filled import FilledFunction
 from ffm.plot import level_curves
 from ffm.study import style

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.plot import level_curves
 from ffm.problems import PROBLEMS, Problem
 from ffm.study import stats, style

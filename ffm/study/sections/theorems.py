@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import argrelmin
 
-from ffm.checks import Array
+from ffm.core.checks import Array
 from ffm.filled import LARGEST, FilledFunction, g, g_slope
 from ffm.problems import PROBLEMS, Problem
 from ffm.study import parallel

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ffm import checks
-from ffm.box import Box
-from ffm.checks import Array
+from ffm.core import checks
+from ffm.core.box import Box
+from ffm.core.checks import Array
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
 

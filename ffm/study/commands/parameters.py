@@ -11,11 +11,9 @@ from typing import Any
 
 import nbformat
 
+from ffm.study.errors import UsageError
+
 LEAST = {"seed": 0}  # any other whole number is a count, from 1 up
-
-
-class UsageError(Exception):
-    """A failure that is reported in one line."""
 
 
 def defaults(notebook: Path) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
-from ffm import checks
-from ffm.checks import Array
+from ffm.core import checks
+from ffm.core.checks import Array
 
 
 def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:

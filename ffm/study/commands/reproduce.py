@@ -6,10 +6,11 @@ import signal
 import tempfile
 from pathlib import Path
 
-from ffm.study import files, parameters, provenance, readme
-from ffm.study.execute import execute
+from ffm.study import files, provenance
+from ffm.study.commands import parameters, readme
+from ffm.study.commands.execute import execute
+from ffm.study.errors import UsageError
 from ffm.study.files import ROOT, SCRATCH
-from ffm.study.parameters import UsageError
 
 
 def notebooks() -> list[Path]:

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ffm.study import files, provenance, reproduce
+from ffm.study import files, provenance
+from ffm.study.commands import reproduce
 from ffm.study.files import RESULTS, ROOT, SCRATCH
 
 OTHER_SEEDS = range(1, 6)

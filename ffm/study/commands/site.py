@@ -13,8 +13,8 @@ from nbconvert.filters import highlight, markdown2html_mistune
 from pygments.formatters import HtmlFormatter
 
 from ffm.study import files
+from ffm.study.commands.reproduce import find, notebooks
 from ffm.study.files import ROOT
-from ffm.study.reproduce import find, notebooks
 
 MATHS = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 LOCAL_LINK = re.compile(r'href="(?!https?:)(?:[^"#]*/)?([^"#/]+)\.(?:ipynb|md)(#[^"]*)?"')

@@ -12,13 +12,14 @@ import pandas as pd
 from joblib import cpu_count
 from tqdm import tqdm
 
-from ffm.study import files, parallel, parameters, provenance, reproduce
+from ffm.study import files, parallel, provenance
 from ffm.study.benchmark import scaling
 from ffm.study.benchmark.protocol import one_row
 from ffm.study.benchmark.solvers import SOLVERS
 from ffm.study.benchmark.suites import SUITES, Case, cases
+from ffm.study.commands import parameters, reproduce
+from ffm.study.errors import UsageError
 from ffm.study.files import RESULTS, ROOT, SCRATCH
-from ffm.study.parameters import UsageError
 
 SEED = 2017
 PACKAGES = ("numpy", "scipy", "nlopt", "cma", "ioh")
@@ -54,7 +55,7 @@ def benchmark(settings: dict[str, str]) -> Path:
     tasks = [(solver, case, seed) for case in cases() if case.suite in suites for solver in solvers]
     folder = reproduce.folder_for(settings)
     journal = folder.name if settings else "all"
-    code = fingerprint("*.py", "adaptive/*.py", "study/benchmark/*.py")
+    code = fingerprint("*.py", "core/*.py", "adaptive/*.py", "study/benchmark/*.py")
     path = SCRATCH / "journals" / f"{journal}-{code}.jsonl"
     made = {"runs": run_all(tasks, path), "setup": _setup(seed)}
     if not settings:

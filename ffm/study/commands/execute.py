@@ -11,7 +11,7 @@ import nbformat
 import papermill
 
 from ffm.study import files
-from ffm.study.parameters import UsageError
+from ffm.study.errors import UsageError
 
 
 def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:

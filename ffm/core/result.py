@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 from scipy.spatial import KDTree
 
-from ffm.checks import Array
-from ffm.objective import Objective
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
 from ffm.status import MESSAGES, Status
 
 SAME_MINIMUM = 1e-3  # of the box's width, in every variable

@@ -1,0 +1,1 @@
+"""What make runs. Only `ffm.study.__main__` imports it."""

@@ -1,0 +1,5 @@
+"""Mistakes that the user can put right."""
+
+
+class UsageError(Exception):
+    """A failure that is reported in one line."""
