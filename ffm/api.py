@@ -1,31 +1,31 @@
 """The entry point."""
 
-import contextvars
 import dataclasses
-import functools
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
-from tqdm import tqdm
 
 from ffm import cycle
-from ffm.adaptive.search import Options, Search
+from ffm.adaptive.search import Options, Search, search_space
 from ffm.core import checks
 from ffm.core.box import Box, read_bounds
+from ffm.core.calling import as_caller, ways_to_call
+from ffm.core.checks import Array
+from ffm.core.limits import Limits
 from ffm.core.objective import Objective
-from ffm.core.result import best_so_far, final_result
-from ffm.core.scipy_method import usable_as_scipy_method, wants_result_by_name
+from ffm.core.reporting import report_progress
+from ffm.core.result import attach_result, final_result
+from ffm.core.scipy_habits import accepts_scipy_habits, extra_arguments
 from ffm.settings import Settings
 from ffm.status import Status, Stop
 
 METHODS = {"adaptive": Options, "ruls": Settings, "conventional": Settings}
 
 
-@usable_as_scipy_method
+@accepts_scipy_habits
 def minimize(
     func: Callable[..., Any],
     bounds: Any = None,
@@ -33,13 +33,17 @@ def minimize(
     *,
     method: str = "adaptive",
     x0: Any = None,
-    jac: Callable[..., Any] | bool | None = None,
-    maxfun: int | None = None,
+    jac: Callable[..., Any] | bool | str | None = None,
+    maxfun: float | None = None,
+    maxiter: float | None = None,
+    maxtime: float | None = None,
+    tol: float | None = None,
     target: float | None = None,
     rng: int | np.random.Generator | np.random.SeedSequence | None = None,
     callback: Callable[..., Any] | None = None,
     vectorized: bool = False,
-    disp: bool = False,
+    workers: int | Callable[..., Any] | None = None,
+    disp: bool | int = False,
     **options: Any,
 ) -> OptimizeResult:
     """Search a box for the global minimum of ``func(x, *args)``.
@@ -61,21 +65,27 @@ def minimize(
         ``jac(x, *args)``, or True if `func` returns (value, gradient).
     maxfun
         A hard cap on the number of points evaluated.
+    maxiter, maxtime
+        Caps on the iterations and on the seconds.
+    tol
+        A gain in f of this much or less does not prolong the search.
     target
         Stop as soon as a value is at or below this.
     rng
         A seed or a generator.
     callback
-        ``callback(intermediate_result)`` sees the best so far after each iteration.
-        It may raise StopIteration, or return True, to end the run.
+        ``callback(intermediate_result)`` sees the best so far, every few gradients' worth of
+        calls. It may raise StopIteration, or return True, to end the run.
     vectorized
         `func` takes x of shape (n, S) and returns S values.
+    workers
+        A number of processes (-1 for all cores) or a map-like callable.
     disp
         Show a progress bar.
     **options
         For "adaptive": patience, the calls with no lower basin after which it stops.
-        For the paper's methods: r, rho, b, m, delta, eps, B, r_growth, reading, step, rays,
-        sample.
+        For the paper's methods: r, rho, b, m, delta, eps, B, r_growth, reading, solver, step,
+        rays, sample.
 
     Returns
     -------
@@ -83,46 +93,53 @@ def minimize(
         `x` and `fun`, the best point seen; `xl` and `funl`, the distinct minima, best first;
         `nfev`, `njev`, `nit`, `status`, `message` and `trace`. `success` means that the target
         was reached or, with no target, that the search ended by its own rule. It is no proof
-        that the minimum is global.
+        that the minimum is global. An exception that ends a run has all this as its `result`.
     """
-    checks.one_of("method", method, METHODS)
-    settings = _settings(method, options)
+    settings, generator = _settings(method, options, tol), _generator(rng)
+    limits = Limits(maxfun, maxiter, maxtime, target)
     box = Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
     if method == "adaptive":
-        origin = box.user_lower if start is None else box.to_user(start)
-        box = Box(box.user_lower, box.user_upper, origin)
-        start = None if start is None else np.zeros(box.n)
-    generator = _generator(rng)
-    cap = None if maxfun is None else checks.count("maxfun", maxfun)
-    objective = Objective(
-        _as_caller("func", func, args),
-        box,
-        jac=_gradient(jac, args, vectorized),
-        vectorized=checks.flag("vectorized", vectorized),
-        maxfun=cap or math.inf,
-        target=-math.inf if target is None else checks.real("target", target),
-    )
-    # Our own arithmetic meets infinities by design, so it must not warn.
-    with _reporting(objective, callback, disp, cap), np.errstate(all="ignore"):
+        box, start = search_space(box, start)
+    args = extra_arguments(func, args)
+    gradient = _gradient(jac, args, vectorized)
+    with ExitStack() as cleanup:
+        one, many = ways_to_call(func, args, vectorized, workers, cleanup)
+        objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
+        report_progress(objective, callback, disp, cleanup)
+        # Our own arithmetic meets infinities by design, so it must not warn.
+        cleanup.enter_context(np.errstate(all="ignore"))
         try:
-            if box.n == 0:
-                objective(box.lower)
-                status = Status.CONVERGED
-            elif method == "adaptive":
-                status = Search(objective, start, generator).run(settings.patience)
-            else:
-                status = cycle.run(objective, start, generator, settings, use_ruls=method == "ruls")
+            status = _search(method, objective, start, generator, settings)
         except Stop as stop:
             status = stop.status
+        except BaseException as error:
+            attach_result(error, objective)
+            raise
         return final_result(objective, status, had_target=target is not None)
 
 
-def _settings(method: str, options: dict[str, Any]) -> Any:
-    known = [field.name for field in dataclasses.fields(METHODS[method])]
+def _search(
+    method: str, objective: Objective, start: Array | None, rng: np.random.Generator, settings: Any
+) -> Status:
+    if objective.box.n == 0:
+        objective(objective.box.lower)
+        return Status.CONVERGED
+    if method == "adaptive":
+        return Search(objective, start, rng).run(settings)
+    return cycle.run(objective, start, rng, settings, use_ruls=method == "ruls")
+
+
+def _settings(method: str, options: dict[str, Any], tol: float | None) -> Any:
+    checks.one_of("method", method, METHODS)
+    known = [field.name for field in dataclasses.fields(METHODS[method]) if field.name != "tol"]
     for name in options:
         if name not in known:
             raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
+    if tol is not None:
+        if checks.real("tol", tol) < 0:
+            raise ValueError(f"tol must not be negative, not {tol}")
+        options = {"tol" if method == "adaptive" else "eps": tol} | options
     return METHODS[method](**options)
 
 
@@ -133,46 +150,9 @@ def _generator(rng: Any) -> np.random.Generator:
         raise type(error)(f"rng must be a seed from 0 up or a Generator, not {rng!r}") from None
 
 
-def _as_caller(name: str, function: Any, args: Any = ()) -> Callable[..., Any]:
-    """The user's function, with its arguments, under the caller's own NumPy error settings."""
-    if not callable(function):
-        raise TypeError(f"{name} must be callable, not {function!r}")
-    extra = args if isinstance(args, tuple) else (args,)
-    run = contextvars.copy_context().run  # NumPy keeps those settings in a context variable
-    return (lambda x: run(function, x, *extra)) if extra else functools.partial(run, function)
-
-
-def _gradient(jac: Any, args: Any, vectorized: bool) -> Callable[..., Any] | bool:
-    if jac is True and vectorized:
+def _gradient(jac: Any, args: tuple[Any, ...], vectorized: bool) -> Callable[..., Any] | bool:
+    if not (jac is None or isinstance(jac, bool | np.bool_)):
+        return as_caller("jac", jac, args)
+    if jac and vectorized:
         raise ValueError("jac=True cannot be combined with vectorized=True; pass jac as a function")
-    return bool(jac) if jac is None or isinstance(jac, bool) else _as_caller("jac", jac, args)
-
-
-@contextmanager
-def _reporting(objective: Objective, callback: Any, disp: bool, cap: int | None) -> Iterator[None]:
-    notify = None if callback is None else _as_caller("callback", callback)
-    if notify and wants_result_by_name(callback):
-        notify = _as_caller("callback", lambda result: callback(intermediate_result=result))
-    bar = tqdm(total=cap, unit=" calls") if checks.flag("disp", disp) else None
-
-    def show_progress() -> None:
-        if bar is not None:
-            bar.set_postfix(best=objective.best, refresh=False)
-            bar.update(objective.nfev - bar.n)
-
-    def report() -> None:
-        show_progress()
-        try:
-            stop = notify is not None and notify(best_so_far(objective)) is True
-        except StopIteration:
-            stop = True
-        if stop:
-            raise Stop(Status.CALLBACK)
-
-    objective.after_iteration = report
-    try:
-        yield
-    finally:
-        show_progress()
-        if bar is not None:
-            bar.close()
+    return bool(jac)

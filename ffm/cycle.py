@@ -8,11 +8,11 @@ import numpy as np
 from ffm.core import checks
 from ffm.core.checks import Array
 from ffm.core.objective import MOST_REDRAWS, Objective
-from ffm.escape import escape_by_walking, escape_literally
-from ffm.filled import LARGEST, FilledFunction
-from ffm.local import Surface, descend_basin, local_search, surface_of
+from ffm.escape import Step5
+from ffm.filled import LARGEST
+from ffm.local import descend, surface_of
 from ffm.ruls import Ruls
-from ffm.settings import Settings
+from ffm.settings import Settings, Variant
 from ffm.status import Status, Stop
 
 
@@ -23,14 +23,13 @@ def run(
     settings: Settings,
     *,
     use_ruls: bool,
+    variant: Variant = Variant(),  # noqa: B008  (it is frozen)
 ) -> Status:
     ruls = Ruls(objective, rng, settings.b, settings.m)
-
-    def minimise_filled(P: Surface, x: Array, fx: float) -> tuple[Array, float]:
-        return local_search(objective, P, *(ruls.better_start(P, x, fx) if use_ruls else (x, fx)))
+    step5 = Step5(objective, rng, settings, variant, ruls if use_ruls else None)
 
     # Steps 1 and 2
-    r, f_before, axis = settings.r, math.inf, 0
+    r, f_before = settings.r, math.inf
     size = settings.b * objective.box.n if use_ruls else 1
     points, x, fx = _first_sample(objective, x0, rng, size, settings)
     ruls.remember(points)
@@ -42,7 +41,7 @@ def run(
             x, fx = ruls.better_start(surface_of(objective), x, fx)
         objective.enter("local")
         objective.record("start", x, fx)
-        x_star, f_star = descend_basin(objective, x, fx)
+        x_star, f_star = descend(objective, surface_of(objective), x, fx, settings.solver)[:2]
         objective.record("minimum", x_star, f_star)
         ruls.remember(x_star)
         objective.end_iteration()
@@ -55,14 +54,10 @@ def run(
 
         # Steps 4 and 5
         objective.enter("filled")
-        P = FilledFunction(x_star, f_star, r, settings.rho)
-        if settings.reading == "literal":
-            escape = escape_literally(objective, P, settings, axis, minimise_filled)
-        else:
-            escape = escape_by_walking(objective, P, settings, axis, rng)
+        escape = step5.escape(variant.filled(x_star, f_star, r, settings.rho))
         if escape is None:
             return Status.CONVERGED
-        x, fx, f_before, axis = escape.x, escape.fx, f_star, escape.axis + 1
+        x, fx, f_before = escape.x, escape.fx, f_star
         objective.record("escape", x, fx, escape.path, r)
         ruls.remember(x)
         r = min(max(r * settings.r_growth, sys.float_info.min), LARGEST)
@@ -78,8 +73,9 @@ def _first_sample(
         rows = np.atleast_1d(checks.reals("sample", settings.sample))
         given += [box.from_user("a row of sample", row) for row in rows]
     points = np.array(given) if given else rng.uniform(box.lower, box.upper, (size, box.n))
+    drawn = 0
     while (values := objective.batch(points)).min() == math.inf:
-        if objective.nfev >= MOST_REDRAWS * box.n:
+        if (drawn := drawn + len(points)) >= MOST_REDRAWS * box.n:
             raise Stop(Status.NO_FINITE_VALUE)
         points = rng.uniform(box.lower, box.upper, (size, box.n))
     x, fx = points[values.argmin()], float(values.min())

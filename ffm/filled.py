@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import dataclass
+from typing import Protocol
 
 from ffm.core import checks
 from ffm.core.checks import Array
@@ -33,6 +34,18 @@ def g_slope(t: float, r: float, rho: int) -> float:
     return -min(r * (rho * math.pow(base, power) / (1 + math.pow(base, 2 * rho))), LARGEST)
 
 
+class Filled(Protocol):
+    """What the cycle needs of a filled function, whether Eq. 6 or one to compare it with."""
+
+    @property
+    def x_star(self) -> Array: ...
+    @property
+    def f_star(self) -> float: ...
+    def __call__(self, x: Array, fx: float) -> float: ...
+    def depends_on_f(self, fx: float) -> bool: ...
+    def gradient(self, x: Array, fx: float, gradient_of_f: Array | None = None) -> Array: ...
+
+
 @dataclass(frozen=True)
 class FilledFunction:
     """P(x, x*) = −‖x − x*‖² + g(f(x) − f(x*)). The caller supplies f(x), and so counts it."""
@@ -49,10 +62,13 @@ class FilledFunction:
         away = x - self.x_star
         return -float(away.dot(away)) + g(float(fx) - float(self.f_star), self.r, self.rho)
 
+    def depends_on_f(self, fx: float) -> bool:
+        return fx < self.f_star
+
     def gradient(self, x: Array, fx: float, gradient_of_f: Array | None = None) -> Array:
         """∇f is needed only where f(x) < f(x*)."""
         gradient = -2 * (x - self.x_star)
-        if fx < self.f_star:
+        if self.depends_on_f(fx):
             if gradient_of_f is None:
                 raise ValueError("gradient_of_f is needed where f(x) < f(x*)")
             gradient += g_slope(float(fx) - float(self.f_star), self.r, self.rho) * gradient_of_f

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from scipy.optimize import OptimizeResult
 from scipy.stats import rankdata
 
-from ffm.core.checks import Array
+from ffm.core.checks import Array, scalar
 from ffm.core.result import SAME_MINIMUM
 from ffm.trace import Step
 
@@ -53,7 +53,7 @@ def landscape(
     def f(point: Array) -> float:
         x = result.x.copy()
         x[free] = point
-        return float(np.asarray(func(x, *args)).item())
+        return scalar(func(x, *args))
 
     def place(xs: Any, values: Any) -> Array:
         points = np.reshape(xs, (-1, len(bounds)))[:, free].T

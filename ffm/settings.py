@@ -1,12 +1,15 @@
 """The options of the paper's two methods, under the paper's names."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ffm.core import checks
-from ffm.filled import check_parameters
+from ffm.core.checks import Array
+from ffm.filled import Filled, FilledFunction, check_parameters
 
-READINGS = ("working", "dip", "literal")
+READINGS = ("working", "dip", "literal", "unconditional")
+SOLVERS = ("L-BFGS-B", "trust-constr")
 
 
 @dataclass
@@ -23,6 +26,7 @@ class Settings:
     step: float = 1 / 400  # the finest step down P, as a share of the box's width
     rays: int = 32  # walks off the axes, tried when those along them fail
     sample: Any = None  # rows that replace Step 2's random points
+    solver: str = "L-BFGS-B"  # stands in for fmincon
 
     def __post_init__(self) -> None:
         check_parameters(self.r, self.rho)
@@ -38,3 +42,15 @@ class Settings:
         if checks.real("eps", self.eps) < 0:
             raise ValueError(f"eps must not be negative, not {self.eps}")
         checks.one_of("reading", self.reading, READINGS)
+        checks.one_of("solver", self.solver, SOLVERS)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Switches for the replication's controls, which `ffm.minimize` does not offer."""
+
+    filled: Callable[[Array, float, float, int], Filled] = FilledFunction  # of x*, f(x*), r and ρ
+    confined: bool = True  # the local solver, on P
+    ruls_on_filled: bool = True
+    keep_first_lower: bool = False  # end a solver's descent of P at the first lower f
+    passes: int = 4  # of ever finer walks

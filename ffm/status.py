@@ -11,16 +11,23 @@ class Status(IntEnum):
     CALLBACK = 4
     NO_FINITE_VALUE = 5
     UNBOUNDED = 6
+    MAXTIME = 7
+    INTERRUPTED = 8
+    UNSETTLED = 9
 
 
 MESSAGES = {
     Status.CONVERGED: "The search found nothing lower; this does not prove the minimum global.",
     Status.TARGET_REACHED: "The target value was reached.",
     Status.MAXFUN: "The budget of maxfun calls ran out before the search ended.",
-    Status.MAXITER: "The limit of B iterations was reached before the search ended.",
+    Status.MAXITER: "The limit on iterations (maxiter or B) was reached before the search ended.",
     Status.CALLBACK: "The callback stopped the search.",
     Status.NO_FINITE_VALUE: "The objective was NaN or +inf at every point tried.",
     Status.UNBOUNDED: "The objective returned -inf.",
+    Status.MAXTIME: "The maxtime seconds ran out before the search ended.",
+    Status.INTERRUPTED: "An exception ended the search; this is the best point until then.",
+    Status.UNSETTLED: "The last descent was still gaining, so x is not yet a local minimum. "
+    "Pass it as x0 to go on.",
 }
 
 

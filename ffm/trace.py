@@ -2,11 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ffm.core.checks import Array
 
-Kind = Literal["sample", "start", "minimum", "escape"]
+Kind = Literal["sample", "start", "minimum", "escape", "dead end"]
 
 
 @dataclass(frozen=True)
@@ -16,8 +16,9 @@ class Step:
     sample   `x` is the best of the random `points`. If RULS drew them, `size` is its a.
     start    A local search on f begins at `x`.
     minimum  That search converged to `x`.
-    escape   Descending P led to the lower point `x`, along `points`. `size` is r.
+    escape   Descending P led to `x`, the next start, by way of `points`. `size` is r.
              The adaptive method keeps only the walk's two ends, and no size.
+    dead end The same, for a literal descent of P that ended no lower than x*.
     """
 
     kind: Kind
@@ -34,9 +35,18 @@ class Trace:
     steps: list[Step] = field(default_factory=list)
     improvements: list[tuple[int, float]] = field(default_factory=list)  # (nfev, best f)
     calls: Counter[str] = field(default_factory=Counter)  # by phase
+    solver_steps: Counter[str] = field(default_factory=Counter)  # the paper's solver's, likewise
 
     def of_kind(self, kind: Kind) -> list[Step]:
         return [step for step in self.steps if step.kind == kind]
+
+    def tolist(self) -> dict[str, Any]:
+        """Plain data, under the name that JSON encoders written for NumPy's arrays call."""
+        steps = [
+            {name: v.tolist() if hasattr(v, "tolist") else v for name, v in vars(step).items()}
+            for step in self.steps
+        ]
+        return vars(self) | {"bounds": self.bounds.tolist(), "steps": steps}
 
     def __repr__(self) -> str:
         return f"<Trace of {len(self.steps)} steps>"

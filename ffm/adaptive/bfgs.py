@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ffm.adaptive import tuning
+from ffm.core import gradients
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
@@ -28,7 +29,7 @@ def bfgs(
 ) -> tuple[Array, float]:
     box = objective.box
     step = max(_difference_step(abs(fx) / f_range, 100), min(1e-8, radius / 100))
-    gradient = objective.gradient(x, fx, step)
+    gradient = gradients.gradient(objective, x, fx, step)
     unit = math.hypot(*gradient)  # f is measured in this, so that no square overflows
     if not 0 < unit < math.inf:
         return x, fx
@@ -56,7 +57,7 @@ def bfgs(
             break
         if curvature:
             step = _difference_step(abs(fx) / unit + slope, curvature)
-        before, gradient = gradient, objective.gradient(x, fx, step) / unit
+        before, gradient = gradient, gradients.gradient(objective, x, fx, step) / unit
         change = (gradient - before) * free
         if (bend := float(moved.dot(change))) > 0:
             curvature = max(float(change.dot(change)) / bend, curvature / 2)

@@ -12,6 +12,7 @@ from ffm.adaptive.evolution import evolve
 from ffm.adaptive.sampling import Sample
 from ffm.adaptive.walks import Walks
 from ffm.core import checks
+from ffm.core.box import Box
 from ffm.core.checks import Array
 from ffm.core.objective import MOST_REDRAWS, Objective
 from ffm.core.result import SAME_MINIMUM
@@ -21,10 +22,16 @@ from ffm.status import Status, Stop
 @dataclass
 class Options:
     patience: int | None = None  # calls with no lower basin, after which the search ends
+    tol: float = 0.0  # a basin that is lower by no more than this does not count
 
     def __post_init__(self) -> None:
         if self.patience is not None:
             self.patience = checks.count("patience", self.patience)
+
+
+def search_space(box: Box, start: Array | None) -> tuple[Box, Array | None]:
+    origin = box.user_lower if start is None else box.to_user(start)
+    return Box(box.user_lower, box.user_upper, origin), None if start is None else np.zeros(box.n)
 
 
 class Search:
@@ -42,8 +49,8 @@ class Search:
         self.axes = objective.box.axes
         self.fineness = self.evolutions = 0
 
-    def run(self, patience: int | None = None) -> Status:
-        objective = self.objective
+    def run(self, options: Options) -> Status:
+        objective, patience = self.objective, options.patience
         self._first_descent()
         moves = self._moves()
         charged = {name: float(tuning.HEAD_START[name] * self.n) for name in moves}

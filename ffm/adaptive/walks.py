@@ -9,8 +9,8 @@ import numpy as np
 from ffm.adaptive import tuning
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
-from ffm.escape import walk
 from ffm.filled import FilledFunction
+from ffm.walking import walk
 
 KEPT = 100  # so that time and memory do not grow with the run
 Place = tuple[float, float]  # a signed distance along a line, and f there

@@ -1,12 +1,23 @@
 """The user's bounds, and the map between them and the space that a method searches."""
 
+from collections.abc import Iterator, Mapping, ValuesView
+from itertools import islice
+from operator import length_hint
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import Bounds
 
 from ffm.core import checks
 from ffm.core.checks import Array
+
+MOST_VARIABLES = 10_000  # the adaptive method keeps an n × n matrix
+
+
+def refuse_too_many(n: int) -> None:
+    if n > MOST_VARIABLES:
+        raise ValueError(f"bounds describe more than the limit of {MOST_VARIABLES:,} variables")
 
 
 def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
@@ -18,8 +29,11 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
         # As in SciPy, scalar Bounds apply to every variable of x0.
         repeat = len(corners) == 1 and x0 is not None
         bounds = np.repeat(corners, np.size(x0), axis=0) if repeat else corners
-    elif isinstance(bounds, zip):
-        bounds = list(bounds)
+    elif isinstance(bounds, Mapping | set | frozenset):
+        raise TypeError("bounds must be in the order of x: for a dict, pass bounds.values()")
+    elif isinstance(bounds, Iterator | ValuesView):
+        bounds = list(islice(bounds, MOST_VARIABLES + 1))
+    refuse_too_many(length_hint(bounds))
     pairs = checks.reals("bounds, a finite (low, high) pair for each variable,", bounds)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(
@@ -46,12 +60,14 @@ class Box:
         self.free = np.flatnonzero(lower < upper)
         self.n = len(self.free)
         self._low, self._high = lower[self.free], upper[self.free]
+        self._scaled = origin is not None
         self._origin = np.zeros(self.n) if origin is None else origin[self.free]
         self.scale = np.ones(self.n) if origin is None else self._high - self._low
         self.lower = (self._low - self._origin) / self.scale
         self.upper = (self._high - self._origin) / self.scale
         self.width = self.upper - self.lower
-        self.axes = np.eye(self.n)
+        # The identity matrix, as a view of one row of numbers
+        self.axes = sliding_window_view(np.eye(1, 2 * self.n + 1, self.n)[0], self.n)[-2:0:-1]
         # A difference step must show in the user's variable, and fit on one side or the other.
         resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
         self.shortest_step, self.longest_step = 64 * resolution, self.width / 2
@@ -59,7 +75,8 @@ class Box:
     def to_user(self, points: Array) -> Array:
         """A new array in the user's variables, clipped so that rounding cannot leave the box."""
         # fmax and fmin, unlike clip, also turn a NaN into a bound.
-        free: Array = np.fmin(np.fmax(self._origin + self.scale * points, self._low), self._high)
+        mapped = self._origin + self.scale * points if self._scaled else points
+        free: Array = np.fmin(np.fmax(mapped, self._low), self._high)
         if self.n == len(self.user_lower):
             return free
         full = np.tile(self.user_lower, (*free.shape[:-1], 1))

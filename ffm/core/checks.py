@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ Array = NDArray[np.float64]
 
 
 def real(name: str, value: Any, *, above: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | int | Real):  # the ABC is slow
+    # The abstract class comes last, as it is slow. NumPy counts its durations as integers.
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, float | int | Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number):
@@ -33,9 +35,19 @@ def count(name: str, value: Any, *, least: int = 1) -> int:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    """0 and 1 pass, as they do in SciPy."""
+    if not isinstance(value, np.bool_ | Integral) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def limit(name: str, value: Any, *, least: int = 1) -> float:
+    """A count, or inf for None and for infinity."""
+    return math.inf if unlimited(value) else count(name, value, least=least)
+
+
+def unlimited(value: Any) -> bool:
+    return value is None or (isinstance(value, Real) and value == math.inf)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> None:
@@ -44,13 +56,37 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> None:
 
 
 def reals(name: str, value: Any) -> Array:
-    """A new float array. NumPy alone would read None as NaN and "1" as 1."""
+    """A new float array, with NaN for what is masked.
+
+    NumPy alone would read the data under a mask, None as NaN, "1" as 1, a duration as its count
+    of ticks and a complex number as its real part.
+    """
     try:
-        array = np.asarray(value)
-        if array.dtype.kind == "O":
-            return np.array([float(item) for item in array.flat]).reshape(array.shape)
-        if array.dtype.kind in "biuf":
-            return array.astype(float)
-    except (TypeError, ValueError):
-        pass
-    raise ValueError(f"{name} must be made of real numbers, not {value!r}")
+        return _floats(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be made of real numbers, not {brief(value)}") from None
+
+
+def scalar(returned: Any) -> float:
+    array = reals("the objective's value, a scalar,", returned)
+    if array.size != 1:
+        raise ValueError(f"the objective must return a scalar, not an array of shape {array.shape}")
+    return float(array.item())
+
+
+def _floats(value: Any) -> Array:
+    if isinstance(value, list | tuple):  # item by item, since asarray drops the items' masks
+        return np.array([item if isinstance(item, float) else _floats(item) for item in value])
+    if isinstance(value, bytearray):
+        raise TypeError
+    array = np.asanyarray(value)
+    if (mask := getattr(array, "mask", None)) is not None:
+        data = np.asarray(getattr(array, "unmasked", array))  # the attribute is Astropy's
+        return np.where(mask, np.nan, _floats(np.where(mask, 0, data)))
+    if array.dtype.kind in "biuf":
+        return np.array(array, dtype=float)
+    if array.dtype.kind != "O":
+        raise TypeError
+    if array.ndim == 0 and array.item() is value:  # a Fraction, a Decimal, a very large int
+        return np.array(float(value))
+    return _floats(list(array.flat)).reshape(array.shape)

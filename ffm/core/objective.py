@@ -1,7 +1,8 @@
 """The one door to the user's function: it keeps the box, the budget, the count and the best."""
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Hashable
 from math import inf
 from typing import Any
 
@@ -9,85 +10,100 @@ import numpy as np
 
 from ffm.core import checks
 from ffm.core.box import Box
+from ffm.core.calling import Failure, Many
 from ffm.core.checks import Array
+from ffm.core.limits import Limits
+from ffm.core.memo import Memo, key_of
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
 
-ROOT_EPS = math.sqrt(np.finfo(float).eps)
 MOST_REDRAWS = 1000  # for each variable: points drawn in search of a first finite value
+REMEMBERED = 2**16  # values, and numbers in gradients
+REPORT_EVERY = 3  # gradients' worth of calls
 
 
 class Objective:
-    """Takes points in the box's search space. NaN comes back as +inf."""
+    """Takes points in the box's search space. NaN comes back as +inf.
+
+    `many` evaluates several points at once. With `batched`, the methods also ask for points that
+    they may not need, to make such batches larger.
+    """
 
     def __init__(
         self,
         func: Callable[[Array], Any],
         box: Box,
+        limits: Limits | None = None,
         *,
         jac: Callable[[Array], Any] | bool = False,
-        vectorized: bool = False,
-        maxfun: float = inf,
-        target: float = -inf,
+        many: Many | None = None,
+        batched: bool = False,
     ) -> None:
-        self._func, self._jac, self._vectorized = func, jac, vectorized
-        self._maxfun, self._target = maxfun, target
-        self._last_gradient: tuple[bytes, Any] = (b"", None)
-        self.box = box
+        self._func, self._jac, self._many = func, jac, many
+        self.box, self.limits, self.batched = box, limits or Limits(), batched
         self.has_gradient = jac is not False
-        self._phase, self._entered_at = "sample", 0
+        self._values, self._gradients = Memo(REMEMBERED), Memo(16 + REMEMBERED // (box.n + 1))
+        self.watchers: list[Callable[[], None]] = []  # told of progress
+        self.phase, self._entered_at, self._reported_at = "sample", 0, 0
         self.nfev = self.njev = self.nit = 0
         self.best_point, self.best = box.lower, inf
+        self.convergence = 0.0  # the share of its patience that a method has used up
         self.trace = Trace(np.column_stack([box.user_lower, box.user_upper]))
-        self.after_iteration: Callable[[], None] = lambda: None
 
     def __call__(self, point: Array, x: Array | None = None) -> float:
         """`x` is the point in the user's variables, for a caller that has mapped many at once."""
-        if self._vectorized:
-            return float(self.batch(point[None])[0])
-        if self.nfev >= self._maxfun:
-            raise Stop(Status.MAXFUN)
-        value = self._func(self.box.to_user(point) if x is None else x)
-        self.nfev += 1
-        if self._jac is True:
-            value = self._set_gradient_aside(point, value)
-        value = float(value) if isinstance(value, float) else _scalar(value)
-        if value < self.best:
-            self._improve(point, value)
-        return value if value < inf else inf
+        if x is None:
+            x = self.box.to_user(point)
+        value: float | None = self._values.get(key := key_of(x.tobytes()))
+        if value is None:
+            limits = self.limits
+            if self.watchers or self.nfev >= limits.maxfun or limits.deadline < inf:
+                self._check_limits()
+            value = self._take(point, key, self._func(x))
+            if value <= limits.target:
+                self._stop_at_target()
+        return value
 
     def batch(self, points: Array) -> Array:
         """f at each row."""
         xs = self.box.to_user(points)
-        if not self._vectorized:
+        if self._many is None:
             call = self.__call__  # quicker by name; map() would swallow a StopIteration
             return np.array([call(points[i], xs[i]) for i in range(len(points))])
-        room = int(min(len(points), self._maxfun - self.nfev))
-        if not room:
-            raise Stop(Status.MAXFUN)
-        values = checks.reals("the objective's value", self._func(xs[:room].T)).ravel()
-        if len(values) != room:
-            raise ValueError(
-                f"a vectorized objective must return one value a column: {room} for x of shape "
-                f"{xs[:room].T.shape}, not {len(values)}"
-            )
-        values[np.isnan(values)] = inf
-        self.nfev += room
-        if values.min() < self.best:
-            self._improve(points[values.argmin()], float(values.min()))
-        if room < len(points):
-            raise Stop(Status.MAXFUN)
-        return values
+        keys = [key_of(x.tobytes()) for x in xs]
+        values = {key: self._values.get(key) for key in keys}
+        if fresh := list({key: i for i, key in enumerate(keys) if values[key] is None}.values()):
+            self._check_limits()
+            afforded, failures = fresh[: int(min(len(fresh), self.limits.maxfun - self.nfev))], []
+            for i, returned in zip(afforded, self._many(xs[afforded]), strict=True):
+                if isinstance(returned, Failure):
+                    failures.append(returned.error)
+                else:
+                    values[keys[i]] = self._take(points[i], keys[i], returned)
+            if failures:
+                raise failures[0]
+            if self.best <= self.limits.target:
+                self._stop_at_target()
+            if len(afforded) < len(fresh):
+                raise Stop(Status.MAXFUN)
+        return np.array([values[key] for key in keys])
 
-    def gradient(self, point: Array, value: float, step: float | None = None) -> Array:
-        """The user's gradient, or one-sided differences. A part that is not finite becomes 0."""
-        if self.has_gradient:
-            gradient = self._user_gradient(point)[self.box.free] * self.box.scale
+    def user_gradient(self, point: Array) -> Array:
+        x = self.box.to_user(point)
+        if callable(self._jac):
+            gradient = self._as_gradient(self._jac(x))
         else:
-            gradient = self._differences(point, value, step)
-        if not math.isfinite(sum(gradient.tolist())):
-            gradient[~np.isfinite(gradient)] = 0
-        return gradient
+            if (key := key_of(x.tobytes())) not in self._gradients:
+                self._values.pop(key, None)
+                self(point, x)
+            gradient = self._gradients[key]
+        self.njev += 1
+        return gradient[self.box.free] * self.box.scale
+
+    @property
+    def effort(self) -> int:
+        """In calls, with each of the user's gradients worth the n that it saves."""
+        return self.nfev + self.box.n * self.njev
 
     def record(
         self,
@@ -103,56 +119,53 @@ class Objective:
 
     def enter(self, phase: str) -> None:
         """Put the calls made so far down to the phase that is ending."""
-        self.trace.calls[self._phase] += self.nfev - self._entered_at
-        self._phase, self._entered_at = phase, self.nfev
+        self.trace.calls[self.phase] += self.nfev - self._entered_at
+        self.phase, self._entered_at = phase, self.nfev
 
     def end_iteration(self) -> None:
         self.nit += 1
-        self.after_iteration()
+        self._tell()
+        if self.nit >= self.limits.maxiter:
+            raise Stop(Status.MAXITER)
 
-    def _improve(self, point: Array, value: float) -> None:
-        self.best_point, self.best = point.copy(), value
-        self.trace.improvements.append((self.nfev, value))
-        if value <= self._target:
-            raise Stop(Status.UNBOUNDED if value == -inf else Status.TARGET_REACHED)
+    def _take(self, point: Array, key: Hashable, returned: Any) -> float:
+        if self._jac is True:
+            if not isinstance(returned, tuple | list) or len(returned) != 2:
+                raise ValueError("with jac=True the objective must return (value, gradient)")
+            returned, gradient = returned
+        value = float(returned) if isinstance(returned, float) else checks.scalar(returned)
+        if not value < inf:
+            value = inf
+        self.nfev += 1
+        self._values.keep(key, value)
+        if value < self.best:
+            self.best_point, self.best = point.copy(), value
+            self.trace.improvements.append((self.nfev, value))
+        if self._jac is True and value < inf:  # in a hole, what stands for it does not matter
+            self._gradients.keep(key, self._as_gradient(gradient))
+        return value
 
-    def _set_gradient_aside(self, point: Array, returned: Any) -> Any:
-        if not isinstance(returned, tuple | list) or len(returned) != 2:
-            raise ValueError("with jac=True the objective must return (value, gradient)")
-        self._last_gradient = point.tobytes(), returned[1]
-        return returned[0]
-
-    def _user_gradient(self, point: Array) -> Array:
-        if callable(self._jac):
-            returned = self._jac(self.box.to_user(point))
-        else:
-            if self._last_gradient[0] != point.tobytes():
-                self(point)
-            returned = self._last_gradient[1]
-        self.njev += 1
+    def _as_gradient(self, returned: Any) -> Array:
+        n = len(self.box.user_lower)
+        if returned is np.ma.masked:
+            return np.full(n, math.nan)
         gradient = checks.reals("the gradient from jac", returned).ravel()
-        if gradient.shape != self.box.user_lower.shape:
-            n = len(self.box.user_lower)
+        if len(gradient) != n:
             raise ValueError(f"the gradient from jac must have {n} entries, not {len(gradient)}")
         return gradient
 
-    def _differences(self, point: Array, value: float, step: float | None) -> Array:
-        box = self.box
-        wanted = (
-            ROOT_EPS * np.maximum(abs(point), np.minimum(box.width, 1)) if step is None else step
-        )
-        steps = np.minimum(np.maximum(wanted, box.shortest_step), box.longest_step)
-        steps[point + steps > box.upper] *= -1
-        values = self.batch(point + box.axes * steps)
-        if inf in values.tolist():  # at the edge of a hole, look the other way
-            holes = np.isinf(values)
-            steps[holes] *= -1
-            values[holes] = self.batch(box.clip(point + (box.axes * steps)[holes]))
-        return (values - value) / steps
+    def _check_limits(self) -> None:
+        if self.nfev >= self.limits.maxfun:
+            raise Stop(Status.MAXFUN)
+        if self.nfev and time.monotonic() >= self.limits.deadline:
+            raise Stop(Status.MAXTIME)
+        if self.effort >= self._reported_at + REPORT_EVERY * (self.box.n + 1):
+            self._tell()
 
+    def _stop_at_target(self) -> None:
+        raise Stop(Status.UNBOUNDED if self.best == -inf else Status.TARGET_REACHED)
 
-def _scalar(returned: Any) -> float:
-    array = checks.reals("the objective's value, a scalar,", returned)
-    if array.size != 1:
-        raise ValueError(f"the objective must return a scalar, not an array of shape {array.shape}")
-    return float(array.item())
+    def _tell(self) -> None:
+        self._reported_at = self.effort
+        for watcher in self.watchers:
+            watcher()

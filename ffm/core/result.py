@@ -43,6 +43,20 @@ def final_result(objective: Objective, status: Status, *, had_target: bool) -> O
     return result
 
 
+def attach_result(error: BaseException, objective: Objective) -> None:
+    """Let an exception carry the work done before it."""
+    result = final_result(objective, Status.INTERRUPTED, had_target=False)
+    result.update(status=Status.INTERRUPTED, message=MESSAGES[Status.INTERRUPTED])
+    best = f"f = {result.fun!r} at x = {result.x.tolist()}" if len(result.xl) else "not finite"
+    note = f"ffm.minimize had made {result.nfev} calls, and the best was {best}."
+    attributes = vars(error)  # even a frozen exception lets these be set
+    # An exception may have a `result` of its own, which is not ours to replace.
+    if isinstance(getattr(error, "result", result), OptimizeResult):
+        attributes["result"] = result
+        note += " The result so far is this exception's `result`."
+    attributes.setdefault("__notes__", []).append(note)
+
+
 def distinct(points: Array, values: Array, bounds: Array) -> list[int]:
     """The index of the lowest point in each cluster, best first."""
     width = bounds[:, 1] - bounds[:, 0]

@@ -2,15 +2,18 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from ffm.study.errors import UsageError
 
 CONNECT_SECONDS = 5
+BUNDLES = 200  # of tasks: enough to share the work evenly, and few enough to cost nothing to send
 
 
 def seed_for(master: int, *identity: object) -> int:
@@ -21,10 +24,27 @@ def seed_for(master: int, *identity: object) -> int:
 
 def each(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
     """`function` of each task, in order: at FFM_SCHEDULER, on FFM_JOBS cores, or on all."""
-    address, jobs = os.environ.get("FFM_SCHEDULER"), int(os.environ.get("FFM_JOBS", -1))
-    cluster = connect(address) if address else nullcontext()
-    with cluster, parallel_config("dask" if address else "loky"):
+    if address := os.environ.get("FFM_SCHEDULER"):
+        # Not through joblib, which does the work itself if the cluster has a single thread.
+        with connect(address) as client:
+            for future in [client.submit(function, task, pure=False) for task in tasks]:
+                yield future.result()
+    else:
+        jobs = int(os.environ.get("FFM_JOBS", -1))
         yield from Parallel(jobs, return_as="generator")(map(delayed(function), tasks))
+
+
+def each_shuffled(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+    """The same list, but the slow tasks, which come together, are spread among the workers."""
+    order = random.Random(0).sample(range(len(tasks)), len(tasks))
+    bundles = [order[first::BUNDLES] for first in range(min(BUNDLES, len(tasks)))]
+    results = each(partial(_all, function), ([tasks[i] for i in bundle] for bundle in bundles))
+    by_index = dict(zip(chain(*bundles), chain(*results), strict=True))
+    return [by_index[i] for i in range(len(tasks))]
+
+
+def _all(function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
+    return [function(task) for task in tasks]
 
 
 def connect(address: str) -> Any:

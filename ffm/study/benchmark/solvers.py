@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 import ffm
-from ffm.adaptive.search import Search
+from ffm.adaptive.search import Options, Search
 from ffm.adaptive.tuning import Ingredients
 from ffm.core.box import Box
 from ffm.core.checks import Array
@@ -86,7 +86,7 @@ def _cma(a: Attempt) -> None:
 def _without(ingredient: str, a: Attempt) -> None:
     objective = Objective(a.f, Box(a.bounds[:, 0], a.bounds[:, 1], origin=a.bounds[:, 0]))
     with np.errstate(all="ignore"):
-        Search(objective, None, a.rng, Ingredients(**{ingredient: False})).run()
+        Search(objective, None, a.rng, Ingredients(**{ingredient: False})).run(Options())
 
 
 OURS = "ffm"

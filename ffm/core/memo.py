@@ -1,0 +1,20 @@
+"""What the latest points gave, so that none is paid for twice."""
+
+import sys
+from collections.abc import Callable, Hashable
+from itertools import islice
+from typing import Any
+
+# A 64-bit hash stands for a point, so that memory does not grow with n.
+key_of: Callable[[bytes], Hashable] = hash if sys.hash_info.width >= 64 else bytes
+
+
+class Memo(dict[Hashable, Any]):
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+
+    def keep(self, key: Hashable, value: Any) -> None:
+        if len(self) >= self.capacity:
+            for old in list(islice(self, self.capacity // 2)):
+                del self[old]
+        self[key] = value

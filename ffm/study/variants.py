@@ -1,0 +1,33 @@
+"""What the controls put in the place of Eq. 6."""
+
+from dataclasses import dataclass
+
+from ffm.core.checks import Array
+from ffm.earlier import Earlier
+from ffm.filled import FilledFunction
+from ffm.settings import Variant
+
+
+@dataclass(frozen=True)
+class Bowl(FilledFunction):
+    """Eq. 6 with g = 0, which leaves −‖x − x*‖²."""
+
+    def __call__(self, x: Array, fx: float) -> float:
+        return super().__call__(x, self.f_star)
+
+    def depends_on_f(self, fx: float) -> bool:
+        return False
+
+
+WITHOUT_G = Variant(filled=Bowl)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Makes one of Eqs. 2-5, with the cycle's r as its weight."""
+
+    number: int
+    rho: float = 1.0  # unlike Eq. 6's, any positive number
+
+    def __call__(self, x_star: Array, f_star: float, r: float, _: int) -> Earlier:
+        return Earlier(self.number, x_star, f_star, r, self.rho)
