@@ -1,56 +1,64 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce claims seeds benchmark solve html test lab clean lock
+.PHONY: help reproduce claims seeds benchmark everything solve html pdf test lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
 
+# Our own variables begin with _ and are overridden, so that no setting can replace them.
 # Inside the environment made from environment.yml there is nothing to install.
-ifeq ($(notdir $(CONDA_DEFAULT_ENV)),ffm)
-RUN := python
-needs =
+override _probe := import importlib.metadata as m; m.version("papermill"); m.version("filled-function-method"); print(1)
+ifeq ($(if $(filter ffm,$(notdir $(CONDA_DEFAULT_ENV))),$(shell python -c '$(_probe)' 2>/dev/null)),1)
+override _python := python
+override _needs =
 else
-RUN := .venv/bin/python
-needs = $(addprefix .venv/has-,$1 $(if $(value SCHEDULER),dask))
+override _python := .venv/bin/python
+override _needs = $(addprefix .venv/has-,$1)
 endif
+override _dask := $(if $(value SCHEDULER),dask)
 
 # Settings reach Python through the environment, unexpanded, so neither make nor the shell
-# reads them as code. Python gets their names, and refuses any that it does not know.
-from = $(foreach v,$2,$(if $(findstring $1,$(origin $v)),$v))
-GIVEN := $(filter-out PYTHON,$(sort $(call from,command,$(.VARIABLES)) \
-	$(call from,environment,SEED RUNS NOTEBOOK JOBS SCHEDULER)))
-$(foreach v,$(GIVEN),$(eval override $v := $$(value $v))$(eval export $v))
-STUDY = $(RUN) -m ffm.study $@ --from-environment $(GIVEN)
+# reads them as code. Python refuses any from the command line that the target does not know.
+override _given := $(filter-out PYTHON,$(sort \
+	$(foreach _name,$(.VARIABLES),$(if $(findstring command,$(origin $(_name))),$(_name)))))
+$(foreach _name,$(_given),$(eval override $(_name) := $$(value $(_name)))$(eval export $(_name)))
+override _study = $(_python) -m ffm.study $@ --exported --from-environment $(_given)
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
 
-reproduce: $(call needs,notebooks) ## Recompute everything. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
-	@$(STUDY)
+reproduce: $(call _needs,notebooks $(_dask)) ## Redo the replication. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
+	@$(_study)
 
-claims: $(call needs,notebooks) ## Print the verdict on each of the paper's claims
-	@$(STUDY)
+claims: $(call _needs,notebooks) ## Print the verdict on each of the paper's claims
+	@$(_study)
 
-seeds: $(call needs,notebooks) ## Check the verdicts under five other master seeds (slow)
-	@$(STUDY)
+seeds: $(call _needs,notebooks $(_dask)) ## Check the verdicts under five other master seeds (slow)
+	@$(_study)
 
-benchmark: $(call needs,notebooks benchmark) ## Race the solver against its peers (slow; resumes)
-	@$(STUDY)
+benchmark: $(call _needs,notebooks benchmark $(_dask)) ## Race the solver against its peers (slow; resumes)
+	@$(_study)
 
-solve: $(call needs,notebooks) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
-	@$(STUDY)
+everything: $(call _needs,notebooks benchmark pdf $(_dask)) ## Rebuild every generated file (slow)
+	@$(_study)
 
-html: $(call needs,notebooks) ## Write the notebooks and the manual as pages in site/
-	@$(STUDY)
+solve: $(call _needs,notebooks) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
+	@$(_study)
 
-test: $(call needs,notebooks benchmark dask test) ## Run ruff, mypy, pytest and nbval
-	$(RUN) -m ruff check .
-	$(RUN) -m ruff format --check .
-	$(RUN) -m mypy
-	$(RUN) -m pytest -q
-	$(RUN) -m pytest -q --nbval --nbval-current-env notebooks
+html: $(call _needs,notebooks) ## Write the article, the notebooks and the manual as pages in site/
+	@$(_study)
 
-lab: $(call needs,notebooks) ## Open the notebooks in JupyterLab
-	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
+pdf: $(call _needs,notebooks pdf) ## Typeset the article as site/article.pdf
+	@$(_study)
+
+test: $(call _needs,notebooks benchmark dask pdf test) ## Run ruff, mypy, pytest and nbval
+	$(_python) -m ruff check .
+	$(_python) -m ruff format --check .
+	$(_python) -m mypy
+	$(_python) -m pytest -q --numprocesses auto --maxprocesses 4
+	$(_python) -m pytest -q --nbval --nbval-current-env notebooks
+
+lab: $(call _needs,notebooks) ## Open the notebooks in JupyterLab
+	PATH="$$PWD/.venv/bin:$$PATH" $(_python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
 clean: ## Remove the environment, caches and scratch/; committed results stay
 	rm -rf .venv scratch site dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
@@ -66,5 +74,5 @@ lock: ## Update requirements.lock from pyproject.toml (needs uv)
 	@touch $@
 
 .venv/has-%: .venv/ready pyproject.toml requirements.lock
-	$(RUN) -m pip install --quiet --constraint requirements.lock --editable ".[$*]"
+	$(_python) -m pip install --quiet --constraint requirements.lock --editable ".[$*]"
 	@touch $@

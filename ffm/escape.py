@@ -27,6 +27,8 @@ from ffm.settings import Settings, Variant
 # The larger r is, the narrower P's dip. With SciPy's usual 20, the line search gives up short of
 # it, and a large r would seem to do harm.
 BACKTRACKS = 100
+# With a very large r a descent can creep along the dip for thousands of points. fmincon too has a cap.
+MOST_TRIES = 500
 
 
 class Escape(NamedTuple):
@@ -75,7 +77,7 @@ class Step5:
             return P.gradient(x, fx, of_f)
 
         leave_below = P.f_star if variant.keep_first_lower else -math.inf
-        surface = Surface(P, gradient, BACKTRACKS, leave_below)
+        surface = Surface(P, gradient, BACKTRACKS, leave_below, MOST_TRIES)
         x = P.x_star + min(self.settings.delta, room) * direction
         fx = objective(x)
         if self.ruls and variant.ruls_on_filled:

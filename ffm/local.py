@@ -28,6 +28,7 @@ class Surface:
     gradient: Callable[[Array, float], Array]
     backtracks: int = 10  # the most in one line search
     leave_below: float = -math.inf  # a value of f that ends the search
+    most_tries: float = math.inf  # points, after which it ends at the lowest so far
 
 
 def surface_of(objective: Objective) -> Surface:
@@ -35,7 +36,7 @@ def surface_of(objective: Objective) -> Surface:
 
 
 class _Left(Exception):
-    """The search has met its surface's `leave_below`."""
+    """The search has met its surface's `leave_below` or `most_tries`."""
 
 
 def descend(
@@ -55,6 +56,8 @@ def descend(
             raise _Left
         if (level := surface.value(y, fy)) < height:
             height, x, fx = level, y, fy
+        if len(tried) >= surface.most_tries:
+            raise _Left
         # A finite wall makes the line search step back.
         return level if level < math.inf else 2 * first_height - height + 1
 

@@ -1,5 +1,7 @@
 """Under nbval the notebooks check the committed results and write nothing."""
 
 import os
+import tempfile
 
-os.environ["FFM_CHECK"] = "1"
+SHARED = tempfile.TemporaryDirectory()  # removed at exit
+os.environ |= {"FFM_CHECK": "1", "FFM_SHARED": SHARED.name}

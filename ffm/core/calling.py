@@ -45,7 +45,7 @@ def ways_to_call(
     elif workers is None:
         return call, None
     elif callable(workers):
-        many = as_caller("workers", lambda xs: workers(_Task(func, args), list(xs)))
+        many = as_caller("workers", lambda xs: iter(workers(_Task(func, args), list(xs))))
     elif workers != -1 and checks.count("workers, unless -1 or a map,", workers) == 1:
         many = functools.partial(map, _Task(call, ()))
     else:
@@ -60,14 +60,14 @@ def ways_to_call(
     return one, many
 
 
-def as_columns(call: Function, xs: Array) -> list[float]:
+def as_columns(call: Function, xs: Array) -> Array:
     values = checks.reals("the objective's value", call(xs.T)).ravel()
     if len(values) != len(xs):
         raise ValueError(
             f"a vectorized objective must return one value a column: {len(xs)} for x of shape "
             f"{xs.T.shape}, not {len(values)}"
         )
-    return list(values.tolist())
+    return values
 
 
 class _Task:

@@ -15,6 +15,14 @@ class Memo(dict[Hashable, Any]):
 
     def keep(self, key: Hashable, value: Any) -> None:
         if len(self) >= self.capacity:
-            for old in list(islice(self, self.capacity // 2)):
-                del self[old]
+            self._forget_the_older_half()
         self[key] = value
+
+    def keep_all(self, keys: list[Hashable], values: list[Any]) -> None:
+        if len(self) >= self.capacity:
+            self._forget_the_older_half()
+        self.update(zip(keys, values, strict=True))
+
+    def _forget_the_older_half(self) -> None:
+        for old in list(islice(self, len(self) // 2)):
+            del self[old]

@@ -71,17 +71,13 @@ class Objective:
             call = self.__call__  # quicker by name; map() would swallow a StopIteration
             return np.array([call(points[i], xs[i]) for i in range(len(points))])
         keys = [key_of(x.tobytes()) for x in xs]
-        values = {key: self._values.get(key) for key in keys}
+        values = dict(zip(keys, map(self._values.get, keys), strict=True))
         if fresh := list({key: i for i, key in enumerate(keys) if values[key] is None}.values()):
             self._check_limits()
-            afforded, failures = fresh[: int(min(len(fresh), self.limits.maxfun - self.nfev))], []
-            for i, returned in zip(afforded, self._many(xs[afforded]), strict=True):
-                if isinstance(returned, Failure):
-                    failures.append(returned.error)
-                else:
-                    values[keys[i]] = self._take(points[i], keys[i], returned)
-            if failures:
-                raise failures[0]
+            afforded = fresh[: int(min(len(fresh), self.limits.maxfun - self.nfev))]
+            chosen, new_keys = xs[afforded], [keys[i] for i in afforded]
+            taken = self._take_all(points[afforded], new_keys, self._many(chosen))
+            values.update(zip(new_keys, taken, strict=True))
             if self.best <= self.limits.target:
                 self._stop_at_target()
             if len(afforded) < len(fresh):
@@ -144,6 +140,26 @@ class Objective:
         if self._jac is True and value < inf:  # in a hole, what stands for it does not matter
             self._gradients.keep(key, self._as_gradient(gradient))
         return value
+
+    def _take_all(self, points: Array, keys: list[Hashable], returned: Any) -> list[float]:
+        if isinstance(returned, np.ndarray):  # from a vectorized function, and checked already
+            values: list[float] = np.fmin(returned, inf).tolist()
+            for i in np.flatnonzero(returned < self.best).tolist():
+                if values[i] < self.best:
+                    self.best_point, self.best = points[i], values[i]
+                    self.trace.improvements.append((self.nfev + i + 1, self.best))
+            self.nfev += len(values)
+            self._values.keep_all(keys, values)
+            return values
+        values, failures = [], []
+        for point, key, one in zip(points, keys, returned, strict=True):
+            if isinstance(one, Failure):
+                failures.append(one.error)
+            else:
+                values.append(self._take(point, key, one))
+        if failures:
+            raise failures[0]
+        return values
 
     def _as_gradient(self, returned: Any) -> Array:
         n = len(self.box.user_lower)

@@ -4,77 +4,104 @@ import argparse
 import os
 import signal
 import sys
-from pathlib import Path
+from collections.abc import Callable
 
+from ffm.study import files, tables
 from ffm.study.commands import parameters
+from ffm.study.commands import reproduce as notebooks
 from ffm.study.errors import UsageError
 
-
-def reproduce(settings: dict[str, str]) -> None:
-    from ffm.study.commands.reproduce import reproduce
-
-    folder = Path(os.path.relpath(reproduce(settings)))
-    print(f"See {folder / 'notebooks'}, {folder / 'figures'} and {folder / 'data/results'}.")
+WORKERS = {"jobs", "scheduler"}  # where runs are done, so they are no notebook's parameters
+Settings = dict[str, str]
 
 
-def claims(settings: dict[str, str]) -> None:
+def reproduce(settings: Settings) -> None:
+    from ffm.study.commands import changes
+
+    before = changes.committed()
+    folder = notebooks.reproduce(settings)
+    places = [os.path.relpath(folder / name) for name in ("notebooks", "figures", files.RESULTS)]
+    print("See {}, {} and {}.".format(*places))
+    print(changes.report(before, changes.saved_in(folder)))
+
+
+def claims(_: Settings) -> None:
     from ffm.study.claims.ledger import for_terminal
-    from ffm.study.files import RESULTS, ROOT, read_result
 
-    parameters.refuse_unknown(settings, ())
-    print(for_terminal(read_result(ROOT / RESULTS / "claims.csv")))
+    if not (path := files.ROOT / files.RESULTS / "claims.csv").exists():
+        raise UsageError("there are no verdicts yet: run make reproduce")
+    print(for_terminal(files.read_result(path)))
 
 
-def seeds(settings: dict[str, str]) -> None:
+def seeds(_: Settings) -> None:
     from ffm.study.commands.seeds import check_other_seeds
 
-    parameters.refuse_unknown(settings, ())
     check_other_seeds()
 
 
-def benchmark(settings: dict[str, str]) -> None:
+def benchmark(settings: Settings) -> None:
     from ffm.study.benchmark import scores
     from ffm.study.commands import benchmark as run
-    from ffm.study.files import read_result
-    from ffm.study.tables import for_reading
 
     path = run.benchmark(settings)
-    rows = read_result(path)
-    print(for_reading(scores.scores(rows, list(rows.solver.unique()))).to_string(index=False))
+    print(tables.for_reading(scores.by_suite(files.read_result(path))).to_string(index=False))
     print(f"The rows are in {os.path.relpath(path)}.")
 
 
-def solve(settings: dict[str, str]) -> None:
-    from ffm.study import files, tables, user_input
-    from ffm.study.commands import reproduce
+def solve(settings: Settings) -> None:
+    from ffm.study.commands.solve import solve
 
-    parameters.refuse_unknown(settings, parameters.defaults(reproduce.find("your_problem")))
-    if not {"function", "bounds"} <= settings.keys():
-        raise UsageError('give both, as in FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"')
-    user_input.check(settings["function"], settings["bounds"])
-    folder = reproduce.reproduce(settings | {"notebook": "your_problem"})
-    rows = files.read_result(folder / files.RESULTS / "your_problem_runs.csv")
-    table = files.read_result(folder / files.RESULTS / "your_problem.csv")
-    print(tables.for_reading(table).to_string(index=False))
-    print(f"Lowest: f = {rows.fun.min():.10g} at x = {rows.x[rows.fun.idxmin()].replace(';', ',')}")
-    print(f"See {os.path.relpath(folder / 'notebooks')} and the figures beside it.")
+    solve(settings)
 
 
-def html(settings: dict[str, str]) -> None:
-    from ffm.study import files
+def html(_: Settings) -> None:
     from ffm.study.commands import site
 
-    parameters.refuse_unknown(settings, ())
     print(f"Open {os.path.relpath(site.build(files.ROOT / 'site'))}.")
 
 
-COMMANDS = {
-    command.__name__: command for command in (reproduce, claims, seeds, benchmark, solve, html)
+def pdf(_: Settings) -> None:
+    from ffm.study.commands.pdf import build
+
+    print(f"Open {os.path.relpath(build(files.ROOT / 'site/article.pdf'))}.")
+
+
+def everything(_: Settings) -> None:
+    for command in (benchmark, reproduce, seeds, html, pdf):
+        command({})
+
+
+COMMANDS: dict[str, Callable[[Settings], None]] = {
+    command.__name__: command
+    for command in (reproduce, claims, seeds, benchmark, solve, html, pdf, everything)
 }
 
 
-def choose_workers(settings: dict[str, str]) -> None:
-    """Where runs are done does not change them, so these two are no notebook's parameters."""
+def settings_of(command: str) -> set[str]:
+    """The names that the command takes."""
+    if command == "reproduce":
+        return WORKERS.union({"notebook"}, *map(parameters.defaults, notebooks.notebooks()))
+    if command == "solve":
+        return set(parameters.defaults(notebooks.find("your_problem")))
+    if command == "benchmark":
+        return WORKERS | {"seed", "solvers", "suites"}
+    return WORKERS if command in ("seeds", "everything") else set()
+
+
+def gather(arguments: argparse.Namespace) -> Settings:
+    """A setting that was typed must be known. One that is merely exported counts only if it is."""
+    pairs = [(name, os.environ.get(name, "")) for name in arguments.from_environment]
+    pairs += [setting.partition("=")[::2] for setting in arguments.settings]
+    settings, known = {name.lower(): text for name, text in pairs}, settings_of(arguments.command)
+    parameters.refuse_unknown(settings, known | WORKERS)
+    for name in sorted(known - settings.keys()) if arguments.exported else ():
+        if text := os.environ.get(name.upper()):
+            print(f"Taking {name.upper()}={text} from the environment.", flush=True)
+            settings[name] = text
+    return {name: text for name, text in settings.items() if name in known}
+
+
+def choose_workers(settings: Settings) -> None:
     if "jobs" in settings:
         os.environ["FFM_JOBS"] = str(parameters.parse("jobs", settings.pop("jobs"), 1))
     if address := settings.pop("scheduler", None):
@@ -91,12 +118,13 @@ def main() -> None:
     parser.add_argument("command", choices=COMMANDS)
     parser.add_argument("settings", nargs="*", metavar="NAME=VALUE")
     parser.add_argument("--from-environment", nargs="*", default=[], metavar="NAME")
+    parser.add_argument(
+        "--exported", action="store_true", help="use the environment's settings too"
+    )
     arguments = parser.parse_args()
-    pairs = [(name, os.environ.get(name, "")) for name in arguments.from_environment]
-    pairs += [setting.partition("=")[::2] for setting in arguments.settings]
-    settings = {name.lower(): text for name, text in pairs}
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     try:
+        settings = gather(arguments)
         choose_workers(settings)
         COMMANDS[arguments.command](settings)
     except UsageError as error:

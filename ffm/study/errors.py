@@ -3,3 +3,7 @@
 
 class UsageError(Exception):
     """A failure that is reported in one line."""
+
+
+class NotYetRun(Exception):
+    """Ends a notebook, with no failure, where it needs a result that a slower command makes."""

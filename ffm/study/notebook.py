@@ -1,13 +1,17 @@
 """What a notebook uses to show its results and to save them, or under nbval to check them."""
 
 import io
+import json
 import textwrap
+from typing import Any
 
 import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from ffm.study import files, provenance, stats, style, tables
+from ffm.study import files, provenance, quoting, stats, style, tables
+from ffm.study.claims import ledger
+from ffm.study.errors import NotYetRun
 from ffm.study.files import RESULTS, ROOT
 
 
@@ -22,8 +26,19 @@ class Notebook:
         return files.read_paper(name)
 
     def result(self, name: str) -> pd.DataFrame:
+        if not self.has(name):
+            raise FileNotFoundError(
+                f"{name}.csv is not made yet: run make reproduce, with no NOTEBOOK"
+            )
         self._sources.add(path := f"{RESULTS}/{name}.csv")
         return files.read_result(files.newest(path))
+
+    def has(self, name: str) -> bool:
+        return files.newest(f"{RESULTS}/{name}.csv").exists()
+
+    def needs(self, name: str, command: str) -> None:
+        if not self.has(name):
+            raise NotYetRun(f"`{command}` makes the results that the rest of this notebook shows.")
 
     def evidence(self, name: str) -> pd.DataFrame:
         """A result by name, or a printed table as "paper/name"."""
@@ -38,13 +53,16 @@ class Notebook:
         path, text = f"{RESULTS}/{name}_runs.csv", files.to_csv(rows)
         if files.checking():
             fresh = files.read_result(io.StringIO(text))
-            if moved := stats.disagreements(fresh, files.read_result(ROOT / path)):
+            committed = stats.same_runs(files.read_result(ROOT / path), fresh)
+            if moved := stats.disagreements(fresh, committed):
                 raise AssertionError(f"fresh runs disagree with {path} on {'; '.join(moved)}")
         else:
-            self._save(path, text)
+            self._save(path, text, "One row a run")
         return self.result(f"{name}_runs")
 
-    def table(self, name: str, table: pd.DataFrame, show: bool = True) -> pd.DataFrame:
+    def table(
+        self, name: str, table: pd.DataFrame, show: bool = True, about: str = ""
+    ) -> pd.DataFrame:
         """Save the table as CSV, Markdown and LaTeX, show it, and return it as saved."""
         path, text = f"{RESULTS}/{name}", files.to_csv(table)
         table = files.read_result(io.StringIO(text))
@@ -52,17 +70,21 @@ class Notebook:
             committed = files.read_result(ROOT / f"{path}.csv")
             pd.testing.assert_frame_equal(table, committed, rtol=1e-9, atol=0, obj=f"{path}.csv")
         else:
-            self._save(f"{path}.csv", text)
+            self._save(f"{path}.csv", text, about)
         self.text(f"{name}.md", tables.markdown(table))
         self.text(f"{name}.tex", tables.latex(table))
         if show:
             self.show(table)
         return table
 
-    def text(self, name: str, text: str) -> None:
+    def save(self, name: str, table: pd.DataFrame, about: str) -> pd.DataFrame:
+        """A table whose full rows are for the files, and not for reading here."""
+        return self.table(name, table, show=False, about=about)
+
+    def text(self, name: str, text: str, about: str = "") -> None:
         path = f"{RESULTS}/{name}"
         if not files.checking():
-            self._save(path, text)
+            self._save(path, text, about)
         elif text != (ROOT / path).read_text(encoding="utf-8"):
             raise AssertionError(f"{path} is not what {self.name} makes")
 
@@ -70,16 +92,39 @@ class Notebook:
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
         if not files.checking():
-            self._save(f"figures/{name}.png", png.getvalue())
+            self._save(f"figures/{name}.png", png.getvalue(), description)
         display(Image(png.getvalue(), alt=description, width=round(figure.get_figwidth() * 96)))
 
-    def show(self, table: pd.DataFrame) -> None:
-        display(Markdown(tables.markdown(table)))
+    def figure_again(self, name: str, description: str) -> None:
+        """One that another notebook has made."""
+        png = files.newest(f"figures/{name}.png").read_bytes()
+        display(Image(png, alt=description, width=round(style.WIDTH * 96)))
+
+    def show(
+        self, table: pd.DataFrame, headings: dict[str, str] | None = None, **bold: Any
+    ) -> None:
+        """Only the columns in `headings`, if given. `column=mask` sets those cells in bold."""
+        display(Markdown(tables.markdown(table, headings, bold)))
 
     def say(self, text: str) -> None:
         """Prose that quotes results, written from them so that it cannot drift."""
         display(Markdown(textwrap.dedent(text).strip()))
 
-    def _save(self, path: str, content: str | bytes) -> None:
-        maker = f"notebooks/{self.name}.ipynb"
-        provenance.save(files.output_folder(), path, content, maker, self._sources, self.seed)
+    def verdicts(self) -> None:
+        """Those that this notebook's results decide."""
+        self.say(ledger.of_notebook(self.evidence, self.name))
+
+    def quote(self, numbers: dict[str, str]) -> None:
+        """Save the numbers in this notebook's prose, which `make reproduce` then fills in."""
+        table = pd.DataFrame({"name": list(numbers), "text": list(numbers.values())})
+        name = quoting.file_of(self.name).removeprefix(f"{RESULTS}/")
+        self.text(name, files.to_csv(table), "The numbers quoted in the prose")
+        if files.checking():
+            text = (ROOT / "notebooks" / f"{self.name}.ipynb").read_text(encoding="utf-8")
+            for cell in json.loads(text)["cells"]:  # nbformat takes seconds to import
+                if quoting.fill(prose := "".join(cell["source"]), numbers) != prose:
+                    raise AssertionError(f"the prose misquotes a result: {prose[:60]}")
+
+    def _save(self, path: str, content: str | bytes, about: str) -> None:
+        maker, folder = f"notebooks/{self.name}.ipynb", files.output_folder()
+        provenance.save(folder, path, content, maker, self._sources, self.seed, about)

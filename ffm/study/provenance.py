@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
+from threadpoolctl import threadpool_info
 
 from ffm.study import files
 
@@ -26,7 +27,13 @@ def read(folder: Path) -> list[dict[str, str]]:
 
 
 def save(
-    folder: Path, name: str, content: str | bytes, maker: str, data: Iterable[str], seed: object
+    folder: Path,
+    name: str,
+    content: str | bytes,
+    maker: str,
+    data: Iterable[str],
+    seed: object,
+    about: str = "",
 ) -> None:
     """Write a result, and its row."""
     files.write(folder / name, content)
@@ -37,6 +44,8 @@ def save(
         "seed": "" if seed is None else str(seed),
         "versions": _versions(),
         "sha256": checksum(folder / name),
+        "blas": blas(),
+        "about": about,
     }
     merge(folder, [row])
 
@@ -44,6 +53,18 @@ def save(
 def merge(folder: Path, fresh: list[dict[str, str]]) -> None:
     rows = {row["file"]: row for row in [*read(folder), *fresh] if (folder / row["file"]).exists()}
     files.write(folder / PATH, files.to_csv(pd.DataFrame(rows[name] for name in sorted(rows))))
+
+
+@cache
+def blas() -> str:
+    """The kernels that NumPy's and SciPy's BLAS chose for this processor. The runs depend on them."""
+    import scipy.linalg  # noqa: F401  (loads SciPy's)
+
+    libraries = [info for info in threadpool_info() if info["user_api"] == "blas"]
+    names = {
+        f"{info['internal_api']} {info.get('architecture') or ''}".strip() for info in libraries
+    }
+    return "; ".join(sorted(names)) or f"unidentified, on {platform.machine()}"
 
 
 @cache

@@ -1,20 +1,23 @@
-"""Rows that the notebooks of one `make` share, in a temporary folder that FFM_SHARED names."""
+"""Results that the notebooks of one `make` share, in a temporary folder that FFM_SHARED names."""
 
 import os
 import pickle
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ffm.study import files
+from ffm.study import files, parallel
 
 
-def load() -> dict[Any, Any]:
+def results(function: Callable[[Any], Any], tasks: dict[Any, Any]) -> dict[Any, Any]:
+    """`function` of each task, by key, unless some notebook has done that key already."""
     folder = os.environ.get("FFM_SHARED")
     parts = Path(folder).glob("*.pickle") if folder else ()
-    return {key: row for path in parts for key, row in pickle.loads(path.read_bytes()).items()}
-
-
-def add(rows: dict[Any, Any]) -> None:
-    if rows and (folder := os.environ.get("FFM_SHARED")):
-        files.write(Path(folder, f"{uuid.uuid4().hex}.pickle"), pickle.dumps(rows))
+    done = {key: row for path in parts for key, row in pickle.loads(path.read_bytes()).items()}
+    missing = [key for key in tasks if key not in done]
+    values = parallel.each_shuffled(function, [tasks[key] for key in missing])
+    fresh = dict(zip(missing, values, strict=True))
+    if folder and fresh:
+        files.write(Path(folder, f"{uuid.uuid4().hex}.pickle"), pickle.dumps(fresh))
+    return done | fresh

@@ -1,5 +1,6 @@
 """One style for every figure: Okabe and Ito's colours, backed by shapes for print."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -65,3 +66,11 @@ def intervals(
         ends = np.array([[place, start], [place, 1e30]])
         line = mpl.lines.Line2D(*(ends.T[::-1] if across else ends.T), color=look["color"], lw=1)
         ax.add_artist(line).set_in_layout(False)
+
+
+def named_rows(ax: Axes, names: Sequence[str]) -> None:
+    """A striped row for each name, from the top down."""
+    for row in range(0, len(names), 2):
+        ax.axhspan(row - 0.5, row + 0.5, color="#F3F3F3", zorder=0)
+    ax.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+    ax.grid(axis="x")

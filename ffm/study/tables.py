@@ -5,15 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tabulate import tabulate
+
+from ffm.study import typesetting
 
 MARKUP = re.compile(r"[\\`*<|$&~]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])")
-SYMBOLS = {
-    "ρ": r"\rho", "δ": r"\delta", "ε": r"\varepsilon", "Ω": r"\Omega", "Γ": r"\Gamma",
-    "∇": r"\nabla", "π": r"\pi", "≤": r"\le", "≥": r"\ge", "−": "-", "±": r"\pm", "×": r"\times",
-    "·": r"\cdot", "∞": r"\infty", "₁": "_1", "₂": "_2", "²": "^2", "ⁱ": "^i", "′": "'",
-    "‖": r"\|", "|": "|", "√": r"\surd",
-}  # fmt: skip
 
 
 def number(value: Any) -> str:
@@ -31,17 +26,21 @@ def number(value: Any) -> str:
 
 
 def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
-    """Text cells. Columns x, x_low and x_high merge into one; `…_rate` shows as a percentage."""
+    """Text cells. Columns x, x_low and x_high merge into one.
+
+    `…_rate` shows as a percentage, and `…_points`, a difference of rates, in percentage points.
+    """
     columns = {}
     for name in frame:
         if name.endswith(("_low", "_high")):
             continue
         interval = f"{name}_low" in frame
         show = _percent if name.endswith("_rate") else _rough if interval else number
-        cells = frame[name].map(show)
+        show = points if name.endswith("_points") else show
+        cells = frame[name].map(show).astype(str)
         if interval:
-            cells += " (" + frame[f"{name}_low"].map(show) + " to "
-            cells += frame[f"{name}_high"].map(show) + ")"
+            low, high = (frame[f"{name}_{end}"].map(show).astype(str) for end in ("low", "high"))
+            cells += (" (" + low + " to " + high + ")").where(frame[f"{name}_low"].notna(), "")
         columns[name.replace("_", " ")] = cells
     return pd.DataFrame(columns)
 
@@ -53,18 +52,27 @@ def escape(text: str) -> str:
     return MARKUP.sub(lambda match: f"&#{ord(match[0])};", text)
 
 
-def markdown(frame: pd.DataFrame) -> str:
-    cells = for_reading(frame)
-    rows = [cells.columns, ["---"] * cells.shape[1], *cells.to_numpy()]
-    return "".join("| " + " | ".join(map(escape, row)) + " |\n" for row in rows)
+def markdown(
+    frame: pd.DataFrame, headings: dict[str, str] | None = None, bold: dict[str, Any] | None = None
+) -> str:
+    """`headings` picks the columns and names them. `bold` has a mask for each column to mark."""
+    cells = for_reading(frame).map(escape)
+    for name, mask in (bold or {}).items():
+        column = cells[name := name.replace("_", " ")]
+        cells[name] = column.mask(np.asarray(mask, dtype=bool), "**" + column + "**")
+    titles = {name.replace("_", " "): title for name, title in (headings or {}).items()}
+    cells = cells[list(titles)].rename(columns=titles) if titles else cells
+    rows = [map(escape, cells.columns), ["---"] * cells.shape[1], *cells.to_numpy()]
+    return "".join("| " + " | ".join(row) + " |\n" for row in rows)
 
 
 def latex(frame: pd.DataFrame) -> str:
     cells = for_reading(frame)
-    text = tabulate(cells.to_numpy(), cells.columns, "latex_booktabs", disable_numparse=True)
-    text = text.translate({ord(symbol): f"${code}$" for symbol, code in SYMBOLS.items()})
-    # The braces stop \\ from reading a row's opening bracket as its own argument.
-    return re.sub(" +", " ", text).replace("\n [", "\n {}[") + "\n"
+    return typesetting.tabulars(list(cells.columns), cells.to_numpy().tolist())
+
+
+def points(value: float) -> str:
+    return "–" if np.isnan(value) else f"{100 * value:+z.0f}".replace("+0", "0").replace("-", "−")
 
 
 def _percent(value: float) -> str:

@@ -1,19 +1,38 @@
 """A user's function and bounds, from the text given to `make solve`."""
 
 import ast
+import codecs
 import importlib
-import runpy
+import math
+import operator
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 import ffm
-from ffm.core.box import read_bounds
+from ffm.core.box import read_bounds, refuse_too_many
 from ffm.core.checks import Array
 from ffm.study.errors import UsageError
+
+CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "e": math.e, "inf": math.inf}
+ARITHMETIC: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: math.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+# UTF-32's marks come first, as one of them begins with one of UTF-16's.
+WIDE_ENCODINGS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 
 
 def load_function(text: str) -> Callable[..., Any]:
@@ -22,42 +41,74 @@ def load_function(text: str) -> Callable[..., Any]:
     if not place or not name:
         raise UsageError(f"FUNCTION must be module:name or file.py:name, not {text!r}")
     path = Path(place).expanduser()
+    is_file = path.suffix.lower() == ".py"
     # As when Python runs a script, the files beside it can be imported.
-    sys.path.append(str(path.parent.resolve() if path.suffix == ".py" else Path.cwd()))
+    sys.path.append(str(path.parent.resolve() if is_file else Path.cwd()))
     try:
-        if path.suffix == ".py":
-            names = runpy.run_path(str(path), run_name=path.stem)
-        else:
-            names = vars(importlib.import_module(place))
+        module = _import_file(path) if is_file else importlib.import_module(place)
     except Exception as error:
         raise UsageError(f"FUNCTION: cannot load {place!r}: {_one_line(error)}") from None
-    function: Callable[..., Any] | None = names.get(name)
+    function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
         raise UsageError(f"FUNCTION: {place!r} has no function named {name!r}")
     return function
 
 
+def _import_file(path: Path) -> ModuleType:
+    raw = path.read_bytes()
+    encoding = next((name for name, marks in WIDE_ENCODINGS.items() if raw.startswith(marks)), None)
+    if not encoding and b"\0" in raw:
+        raise ValueError("it is not text, or is UTF-16 with no byte order mark: save it as UTF-8")
+    code = compile(raw.decode(encoding) if encoding else raw, str(path), "exec")
+    # A process pool finds a function through sys.modules, where no other module may be displaced.
+    name = path.stem.replace(".", "_")
+    while name in sys.modules:
+        name += "_"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path.resolve())
+    exec(code, vars(module))
+    return module
+
+
 def parse_bounds(text: str) -> Array:
-    """From pairs written as in Python, such as "[(-5, 5)] * 2 + [(0, 1)]". Nothing is executed."""
-
-    def value(node: ast.expr) -> Any:
-        match node:
-            case ast.BinOp(left, ast.Add(), right):
-                return value(left) + value(right)
-            case ast.BinOp(left, ast.Mult(), right):
-                return value(left) * value(right)
-        return ast.literal_eval(node)
-
+    """From pairs written as in Python, such as "[(-pi, pi)] * 2 + [(0, 1)]". Nothing is executed."""
     try:
-        pairs = value(ast.parse(text.strip().replace("−", "-"), mode="eval").body)
-    except (SyntaxError, TypeError, ValueError):
-        raise UsageError(
-            f"BOUNDS must look like [(-5, 5), (0, 1)] or [(-5, 5)] * 3, not {text!r}"
-        ) from None
-    try:
+        pairs = _value(ast.parse(text.strip().replace("−", "-"), mode="eval").body)
         return np.column_stack(read_bounds(pairs))
-    except ValueError as error:
+    except (SyntaxError, TypeError, RecursionError):
+        raise UsageError(
+            f"BOUNDS must look like [(-5, 5), (0, 10**6)] or [(-pi, pi)] * 3, not {text!r}"
+        ) from None
+    except (ValueError, ArithmeticError) as error:
         raise UsageError(f"BOUNDS: {error}") from None
+
+
+def _value(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(int() | float() as number):
+            return float(number)
+        case ast.Name(name) | ast.Attribute(ast.Name("np" | "numpy" | "math"), name) if (
+            name in CONSTANTS
+        ):
+            return CONSTANTS[name]
+        case ast.List(items) | ast.Tuple(items):
+            return [_value(item) for item in items]
+        case ast.UnaryOp(sign, operand) if type(sign) in ARITHMETIC:
+            return ARITHMETIC[type(sign)](_value(operand))
+        case ast.BinOp(left, sign, right) if type(sign) in ARITHMETIC:
+            match _value(left), sign, _value(right):
+                case (list(items), ast.Mult(), float(k)) | (float(k), ast.Mult(), list(items)):
+                    if not k.is_integer():
+                        raise TypeError
+                    refuse_too_many(_numbers_in(items) * int(k) // 2)
+                    return items * int(k)
+                case first, _, second:
+                    return ARITHMETIC[type(sign)](first, second)
+    raise TypeError
+
+
+def _numbers_in(value: Any) -> int:
+    return max(sum(map(_numbers_in, value)), 1) if isinstance(value, list) else 1
 
 
 def check(function: str, bounds: str) -> None:

@@ -23,6 +23,22 @@ WITHOUT_G = Variant(filled=Bowl)
 
 
 @dataclass(frozen=True)
+class Kinked(FilledFunction):
+    """g(t) = r·arctan|t| for t < 0: continuous, but not differentiable at 0."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rho", 1)
+
+
+@dataclass(frozen=True)
+class Jumping(FilledFunction):
+    """Eq. 6 with r added to g wherever t < 0, so that it is not even continuous."""
+
+    def __call__(self, x: Array, fx: float) -> float:
+        return super().__call__(x, fx) + (self.r if fx < self.f_star else 0)
+
+
+@dataclass(frozen=True)
 class Equation:
     """Makes one of Eqs. 2-5, with the cycle's r as its weight."""
 

@@ -1,13 +1,13 @@
 """What a claim is made of."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not-reproduced"
-REFUTED, UNTESTABLE = "refuted", "untestable"
-VERDICTS = (REPRODUCED, PARTLY, NOT_REPRODUCED, REFUTED, UNTESTABLE)
+REPRODUCED, WITH_CHANGES, PARTLY = "reproduced", "with-changes", "partly"
+NOT_REPRODUCED, REFUTED, UNTESTABLE = "not-reproduced", "refuted", "untestable"
+VERDICTS = (REPRODUCED, PARTLY, WITH_CHANGES, NOT_REPRODUCED, REFUTED, UNTESTABLE)
 
 Read = Callable[[str], pd.DataFrame]  # a result by name, or a printed table as "paper/name"
 
@@ -17,6 +17,9 @@ class Finding:
     verdict: str
     ours: str
     paper: str = ""
+    reading: str = ""  # that the verdict rests on, if it rests on runs
+    control: str = ""  # what the same search does with something taken away
+    by_reading: dict[str, str] = field(default_factory=dict)  # each one's own verdict
 
 
 Judge = Callable[[Read], Finding]
@@ -30,25 +33,26 @@ class Claim:
     criterion: str
     notebook: str
     judge: Judge
+    title: str  # a few words. Claims that share them count as one finding
 
 
 CLAIMS: dict[str, Claim] = {}
 
 
 def claim(
-    id: str, section: str, text: str, criterion: str, notebook: str
+    id: str, section: str, text: str, criterion: str, notebook: str, title: str = ""
 ) -> Callable[[Judge], Judge]:
     """Enter the decorated judge in the ledger."""
 
     def enter(judge: Judge) -> Judge:
-        CLAIMS[id] = Claim(id, section, text, criterion, notebook, judge)
+        CLAIMS[id] = Claim(id, section, text, criterion, notebook, judge, title or text)
         return judge
 
     return enter
 
 
-def untestable(id: str, section: str, text: str, reason: str) -> None:
-    claim(id, section, text, reason, "")(lambda read: Finding(UNTESTABLE, ""))
+def untestable(id: str, section: str, text: str, reason: str, title: str = "") -> None:
+    claim(id, section, text, reason, "", title)(lambda read: Finding(UNTESTABLE, ""))
 
 
 def by_parts(holds: Iterable[bool]) -> str:

@@ -1,65 +1,78 @@
-"""Claims about the algorithm's steps and their cost, §4 to §5.2.2."""
+"""Claims about the worked examples, RULS and the cost in calls, §4.1 to §5.2.2."""
 
 from decimal import Decimal
 from functools import partial
 
-import numpy as np
+import pandas as pd
 
-from ffm.study.claims.claim import (
-    REFUTED,
-    Finding,
-    Read,
-    by_parts,
-    claim,
-    of,
-    untestable,
-)
+from ffm.study import tables
+from ffm.study.claims.claim import REFUTED, Finding, Read, by_parts, claim, untestable
+from ffm.study.claims.readings import Outcome, across, each_reading
 from ffm.study.files import last_digit
 
 COMPARISON = "03_conventional_vs_ruls"
-USUAL = "reading == 'working' and gradient == 'differences'"
+WITHOUT_RULS = "Each ratio is to the conventional method, which lacks only RULS."
+
+
+def saves(row: pd.DataFrame, column: str) -> bool:
+    return bool(row[column].item() <= 0.9 and row[f"{column}_high"].item() < 1)
 
 
 @claim(
     "ruls-shortens-descents",
     "§4.1",
-    "RULS starts the local solver nearer a minimiser, so that it needs fewer calls.",
-    "The geometric mean over problems of the ratio of local calls is at most 0.9.",
+    "RULS starts the local solver nearer a minimiser, so that a descent needs fewer calls.",
+    "A descent of f takes at least 10% fewer calls, by an interval that excludes no saving, both "
+    "before and after RULS's own samples are charged. The mean over problems is geometric.",
     COMPARISON,
+    "RULS makes a descent cheaper",
 )
 def shortens_descents(read: Read) -> Finding:
-    ratio = np.exp(np.log(read("comparison_ratios").query(USUAL).local_calls).mean())
-    return Finding(by_parts([ratio <= 0.9]), f"{1 - ratio:.0%} fewer calls in descents of f")
+    def test(row: pd.DataFrame) -> Outcome:
+        text = f"ratio {row.calls.item():.2f}, or {row.calls_with_samples.item():.2f} with samples"
+        return by_parts([saves(row, "calls"), saves(row, "calls_with_samples")]), text
+
+    return across(each_reading(read("comparison_descents"), test), lambda _: WITHOUT_RULS)
 
 
 @claim(
-    "algorithm-as-printed",
-    "§4.2",
-    "The algorithm, with Step 5 as printed, ends at a global minimiser.",
-    "At least 90% of literal runs succeed over all problems.",
+    "ruls-fewer-iterations",
+    "§4.1",
+    "RULS cuts the local solver's iterations.",
+    "A descent of f takes at least 10% fewer, by an interval that excludes no saving.",
     COMPARISON,
+    "RULS cuts iterations",
 )
-def as_printed(read: Read) -> Finding:
-    runs = read("comparison").query("method == 'ruls' and gradient == 'differences'")
-    rate = runs.groupby("reading").success_rate.mean()
-    ours = f"{rate.literal:.0%} of runs; {rate.working:.0%} under our working reading"
-    return Finding(by_parts([rate.literal >= 0.9]), ours)
+def fewer_iterations(read: Read) -> Finding:
+    def test(row: pd.DataFrame) -> Outcome:
+        return by_parts([saves(row, "iterations")]), f"ratio {row.iterations.item():.2f}"
+
+    return across(each_reading(read("comparison_descents"), test), lambda _: WITHOUT_RULS)
 
 
 def walkthrough(method: str, read: Read) -> Finding:
-    agrees = read("walkthrough").query("method == @method").agrees
-    return Finding(by_parts(agrees), f"{of(agrees)} printed numbers agree")
+    numbers = read("walkthrough").query("method == @method and computed")
+    replays = read("walkthrough_replays").query("method == @method").set_index("variant")
+    usual, without = replays.loc["L-BFGS-B"], replays.loc["g = 0"]
+    ours = f"{numbers.agrees.sum()} of {len(numbers)} computed numbers agree"
+    if usual.runs > 1:
+        ours += f"; {usual.runs_matching_all} of {usual.runs} random replays give them all"
+    control = f"With g = 0, at most {without.most_matched} of {without.numbers} agree."
+    return across({"literal": (by_parts(numbers.agrees), ours)}, lambda _: control)
 
 
 def mean_calls(method: str, read: Read) -> Finding:
     printed = read("paper/mean_calls").set_index("method").loc[method]
-    ours = read("problem1_counts").query(f"{USUAL} and method == @method").calls.item()
+    counts = read("problem1_counts").query("gradient == 'differences' and method == @method")
+    ours = counts.set_index("reading").loc["literal"]
     total = Decimal(printed.mean_calls) * int(printed.runs)
     if abs(total - round(total)) > int(printed.runs) * last_digit(printed.mean_calls) / 2:
         verdict, note = REFUTED, f"; the printed mean needs a total of {total.normalize()}"
     else:
-        verdict, note = by_parts([abs(ours / float(printed.mean_calls) - 1) <= 0.25]), ""
-    return Finding(verdict, f"{ours:.0f}{note}", printed.mean_calls)
+        verdict, note = by_parts([abs(ours.calls / float(printed.mean_calls) - 1) <= 0.25]), ""
+    alone = (ours.sample_calls + ours.local_calls) / ours.iterations
+    control = f"One cycle with no Step 5 takes {alone:.0f} calls."
+    return Finding(verdict, f"{ours.calls:.0f}{note}", printed.mean_calls, "literal", control)
 
 
 for method, section, name in (
@@ -70,8 +83,9 @@ for method, section, name in (
         f"walkthrough-{method}",
         section,
         f"The {name} method takes the steps shown on Problem 1.",
-        "Our replay rounds to every printed number.",
+        "A replay rounds to every printed number that we do not supply.",
         "02_walkthrough",
+        f"The worked example, {name}",
     )(partial(walkthrough, method))
     claim(
         f"mean-calls-{method}",
@@ -79,6 +93,7 @@ for method, section, name in (
         f"On Problem 1 the {name} method averages the printed number of calls in 50 runs.",
         "Refuted if no 50 whole numbers have that mean; else ours must be within 25%.",
         COMPARISON,
+        "The mean calls on Problem 1",
     )(partial(mean_calls, method))
 
 
@@ -86,23 +101,31 @@ for method, section, name in (
     "ruls-fewer-evaluations",
     "§5.2.2",
     "The proposed method needs markedly fewer calls than the conventional one.",
-    "On Problem 1, under the working and the literal reading, RULS saves at least 10% of all "
-    "calls, with an interval that excludes no saving.",
+    "On Problem 1 it saves at least 10%, by an interval that excludes no saving, both in a whole "
+    "run and up to its first hit of the minimum.",
     COMPARISON,
+    "RULS saves calls on Problem 1",
 )
 def fewer_evaluations(read: Read) -> Finding:
     rows = read("comparison_ratios").query("problem == '1' and gradient == 'differences'")
     printed = read("paper/mean_calls").set_index("method").mean_calls.astype(float)
-    saves = (rows.all_calls <= 0.9) & (rows.all_calls_high < 1)
-    ours = ", ".join(f"{row.all_calls:.2f} ({row.reading})" for row in rows.itertuples())
-    return Finding(
-        by_parts(saves), f"ratio {ours}", f"ratio {printed.ruls / printed.conventional:.2f}"
-    )
+
+    def test(row: pd.DataFrame) -> Outcome:
+        text = f"ratio {row.all_calls.item():.2f}, and {row.first_hit_calls.item():.2f} to the first hit"
+        return by_parts([saves(row, "all_calls"), saves(row, "first_hit_calls")]), text
+
+    def control(reading: str) -> str:
+        lead = tables.points(rows.success_points[rows.reading == reading].item())
+        return f"{WITHOUT_RULS} RULS moves success by {lead} points ({reading})."
+
+    paper = f"ratio {printed.ruls / printed.conventional:.2f}"
+    return across(each_reading(rows, test), control, paper)
 
 
 untestable(
     "efficient-beside-ref9",
     "§6",
-    "The comparison with [9] shows the method to be efficient.",
+    "The comparison with Zhang et al. shows the method to be efficient.",
     "The paper gives no calls or times for either method on those problems.",
+    "It is more efficient than Zhang et al.'s",
 )

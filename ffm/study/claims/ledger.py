@@ -1,23 +1,26 @@
-"""All the verdicts together: as a table, for the terminal, and for the README."""
+"""All the verdicts together: as a table, in prose, and for the terminal."""
 
-import re
 import shutil
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from ffm.study import tables
-from ffm.study.claims import cost, solutions, theory  # noqa: F401  (they enter their claims)
-from ffm.study.claims.claim import (
-    CLAIMS,
-    NOT_REPRODUCED,
-    PARTLY,
-    REFUTED,
-    REPRODUCED,
-    VERDICTS,
-    Read,
+from ffm.study.claims import (  # noqa: F401  (they enter their claims)
+    cost,
+    dimensions,
+    parameters,
+    search,
+    solutions,
+    theory,
 )
+from ffm.study.claims.claim import CLAIMS, PARTLY, VERDICTS, Read
+from ffm.study.claims.readings import rank
+from ffm.study.rows import PRINTED
+
+ADDED = ["title", "reading", "control", *PRINTED, "changed"]  # since the first format
 
 
 def in_order() -> list[str]:
@@ -31,11 +34,21 @@ def in_order() -> list[str]:
 
 
 def ledger(read: Read) -> pd.DataFrame:
-    others = read("claims_by_seed").groupby("id").verdict
+    try:
+        others = dict(list(read("claims_by_seed").groupby("id").verdict))
+    except FileNotFoundError:  # `make seeds` has not been run
+        others = {}
+    table = judged(read, in_order())
+    notes = [robustness(row.verdict, list(others.get(row.id, ()))) for row in table.itertuples()]
+    table.insert(table.columns.get_loc("notebook"), "other_seeds", notes)
+    return table
+
+
+def judged(read: Read, ids: Iterable[str]) -> pd.DataFrame:
     rows = []
-    for claim in map(CLAIMS.__getitem__, in_order()):
+    for claim in map(CLAIMS.__getitem__, ids):
         finding = claim.judge(read)
-        elsewhere = list(others.get_group(claim.id)) if claim.id in others.groups else []
+        changed = [v for reading, v in finding.by_reading.items() if reading not in PRINTED]
         rows.append(
             {
                 "id": claim.id,
@@ -45,8 +58,12 @@ def ledger(read: Read) -> pd.DataFrame:
                 "ours": finding.ours,
                 "criterion": claim.criterion,
                 "verdict": finding.verdict,
-                "other_seeds": robustness(finding.verdict, elsewhere),
                 "notebook": claim.notebook,
+                "title": claim.title,
+                "reading": finding.reading,
+                "control": finding.control,
+                **{reading: finding.by_reading.get(reading, "") for reading in PRINTED},
+                "changed": max(changed, key=rank, default=""),
             }
         )
     return pd.DataFrame(rows)
@@ -54,7 +71,7 @@ def ledger(read: Read) -> pd.DataFrame:
 
 def robustness(verdict: str, elsewhere: list[str]) -> str:
     if not elsewhere:
-        return "unchecked"
+        return "not yet run: make seeds"
     differing = [other for other in elsewhere if other != verdict]
     if not differing:
         return f"same in all {len(elsewhere)}"
@@ -63,61 +80,101 @@ def robustness(verdict: str, elsewhere: list[str]) -> str:
     )
 
 
+def findings(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each title. Claims that share one but not their verdict hold partly."""
+    table = _whole(table)
+    mixed = table.groupby("title").verdict.transform("nunique") > 1
+    return table.assign(verdict=table.verdict.mask(mixed, PARTLY)).drop_duplicates("title")
+
+
+def in_words(verdict: str) -> str:
+    return verdict.replace("-", " ")
+
+
 def tally(table: pd.DataFrame) -> str:
-    counts = ", ".join(f"{(table.verdict == verdict).sum()} {verdict}" for verdict in VERDICTS)
-    return f"Of {len(table)} claims: {counts}."
+    verdicts = findings(table).verdict
+    counts = ", ".join(f"{(verdicts == v).sum()} {in_words(v)}" for v in VERDICTS)
+    return f"Of {len(verdicts)} findings: {counts}."
 
 
 def borderline(table: pd.DataFrame) -> str:
-    ids = table.id[~table.other_seeds.str.startswith("same")]
-    if ids.empty:
+    seeds = table.other_seeds
+    if not seeds.str.startswith(("same", "borderline")).all():
+        return "The check under other seeds is not yet run: use `make seeds`."
+    titles = _whole(table).title[seeds.str.startswith("borderline")].unique()
+    if not len(titles):
         return "Every verdict is the same under the other seeds tried."
-    return "Not confirmed under every other seed tried: " + ", ".join(f"`{id}`" for id in ids) + "."
+    return "These change under some other seed: " + "; ".join(f"“{t}”" for t in titles) + "."
 
 
 def summary(table: pd.DataFrame, folder: str = "") -> str:
-    """The claims that do not simply hold, worst first, and then the names of those that do."""
-    doubtful = pd.concat(table[table.verdict == v] for v in (REFUTED, NOT_REPRODUCED, PARTLY))
-    lines = tables.markdown(doubtful[["claim", "paper", "ours"]].fillna("")).splitlines()
-    cells = ["verdict", "---", *(_link(row, folder) for row in doubtful.itertuples())]
-    listing = "".join(f"| {cell} {line}\n" for cell, line in zip(cells, lines, strict=True))
-    ids = ", ".join(table.id[table.verdict == REPRODUCED])
-    while (shorter := re.sub(r"\b([a-z-]+-)([\d/]+), \1(\d)", r"\1\2/\3", ids)) != ids:
-        ids = shorter
-    return f"**{tally(table)}** {borderline(table)}\n\n{listing}\nReproduced: {ids}.\n"
+    """The findings by verdict, each linked to its evidence."""
+    rows, lines = findings(table), []
+    for verdict in VERDICTS:
+        if links := [
+            _link(row.title, row, folder) for row in rows[rows.verdict == verdict].itertuples()
+        ]:
+            lines.append(f"| {in_words(verdict)} | {'; '.join(links)} |\n")
+    listing = "| Verdict | The paper's claim |\n| --- | --- |\n" + "".join(lines)
+    return f"**{tally(table)}** {borderline(table)}\n\n{listing}"
 
 
-def in_full(table: pd.DataFrame) -> str:
+def in_full(table: pd.DataFrame, linked: bool = True) -> str:
     entries = []
-    for row in table.fillna("").itertuples():
-        details = {
-            "Paper": row.paper,
-            "Ours": row.ours,
-            "Criterion" if row.notebook else "Reason": row.criterion,
-            "Other seeds": row.other_seeds if row.notebook else "",
-        }
-        entries.append(f"**{_link(row)}** `{row.id}` ({row.section}). {tables.escape(row.claim)}\n")
-        entries += [f"- {name}: {tables.escape(text)}" for name, text in details.items() if text]
+    for row in _whole(table).itertuples():
+        verdict = in_words(row.verdict).capitalize()
+        verdict = _link(verdict, row) if linked else verdict
+        entries.append(f"**{verdict}:** {tables.escape(row.claim)} ({row.section})\n")
+        details = _details(row, briefly=not linked)
+        entries += [f"- {name}: {tables.escape(text)}" for name, text in details.items()]
         entries.append("")
     return "\n".join(entries)
+
+
+def of_notebook(read: Read, notebook: str) -> str:
+    """The verdicts that a notebook's results decide. Rows of one finding share a table."""
+    table = judged(read, (id for id in in_order() if CLAIMS[id].notebook == notebook))
+    many = table.groupby("title").id.transform("size") > 2
+    headings = {"claim": "Claim", "paper": "Paper", "ours": "Ours", "verdict": "Verdict"}
+    grouped = tables.markdown(table[many], headings) if many.any() else ""
+    return f"{in_full(table[~many], linked=False)}\n{grouped}"
 
 
 def for_terminal(table: pd.DataFrame) -> str:
     width, indent = min(shutil.get_terminal_size().columns, 110), " " * 16
     lines = []
-    for row in table.fillna("").itertuples():
+    for row in _whole(table).itertuples():
         lines.append(f"{row.verdict:<16}{row.id}  ({row.section})")
-        details = {"paper": row.paper, "ours": row.ours, "see": row.notebook}
-        if not row.notebook:
-            details["why"] = row.criterion
-        if not row.other_seeds.startswith("same"):
-            details["other seeds"] = row.other_seeds
-        for text in (row.claim, *(f"{k}: {v}" for k, v in details.items() if v)):
+        details = _details(row, briefly=True) | ({"See": row.notebook} if row.notebook else {})
+        for text in (row.claim, *(f"{name.lower()}: {text}" for name, text in details.items())):
             lines += textwrap.wrap(
                 text, width, initial_indent=indent, subsequent_indent=indent + "  "
             )
     return "\n".join([*lines, "", tally(table)])
 
 
-def _link(row: Any, folder: str = "") -> str:
-    return f"[{row.verdict}]({folder}{row.notebook}.ipynb)" if row.notebook else str(row.verdict)
+def _details(row: Any, briefly: bool) -> dict[str, str]:
+    seeds = getattr(row, "other_seeds", "") if row.notebook else ""
+    details = {
+        "Paper": row.paper,
+        "Ours": row.ours,
+        "Deciding reading": row.reading,
+        "Control": row.control,
+        "Criterion" if row.notebook else "Reason": ""
+        if briefly and row.notebook
+        else row.criterion,
+        "Other seeds": "" if briefly and seeds.startswith("same") else seeds,
+    }
+    return {name: text for name, text in details.items() if text}
+
+
+def _whole(table: pd.DataFrame) -> pd.DataFrame:
+    """With text in every column, even if the ledger was saved before some existed."""
+    titles = [CLAIMS[row.id].title if row.id in CLAIMS else row.claim for row in table.itertuples()]
+    missing = {name: titles if name == "title" else "" for name in ADDED if name not in table}
+    return table.assign(**missing).astype(object).fillna("")
+
+
+def _link(text: str, row: Any, folder: str = "") -> str:
+    text = tables.escape(text)
+    return f"[{text}]({folder}{row.notebook}.ipynb)" if row.notebook else text

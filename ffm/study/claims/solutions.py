@@ -1,15 +1,18 @@
-"""Claims about the solutions found, §5.1 and §5.2.3."""
+"""Claims about the optima and Table 2, §5.1 and §5.2.3."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 
-from ffm.study.claims.claim import REFUTED, REPRODUCED, Finding, Read, by_parts, claim, of
+from ffm.study.claims.claim import Finding, Read, by_parts, claim, of
+from ffm.study.claims.readings import Outcome, across, as_well, each_reading, rank
 from ffm.study.files import last_digit, points_in
-from ffm.study.sections.table2 import PRINTED_PRECISION
-from ffm.study.sections.table3 import growth
+from ffm.study.rows import CONTROLS, METHOD, as_returned
+from ffm.study.sections import table2
 
-TABLE2, TABLE3 = "04_table2", "05_table3"
+TABLE2 = "04_table2"
+EVERY_READING = "all, as it is about the problem"
 
 
 def of_problem(table: pd.DataFrame, number: int) -> pd.DataFrame:
@@ -18,19 +21,23 @@ def of_problem(table: pd.DataFrame, number: int) -> pd.DataFrame:
 
 def stated_optimum(number: int, read: Read) -> Finding:
     stated = read("paper/optima").set_index("number").loc[str(number)]
-    runs = of_problem(read("comparison_runs" if number == 1 else "table2_runs"), number)
-    best = runs.loc[runs.groupby("problem").fun.idxmin()]
-    holds = []
-    if stated.minimum:
-        tolerance = 1e-6 if stated.minimum == "0" else last_digit(stated.minimum) / 2
-        holds.append((abs(best.fun - float(stated.minimum)) <= tolerance).all())
-    for point in points_in(stated.minimisers):
-        ends = (x for text in runs.x[runs.solved] for x in points_in(text))
-        holds.append(any(abs(x - point).max() < PRINTED_PRECISION for x in ends))
-    paper = " at ".join(
-        filter(None, [stated.minimum, stated.minimisers.replace("(1)", "(1; ...; 1)")])
-    )
-    return Finding(by_parts(holds), f"{round(best.fun.max(), 6):z.8g}", paper)
+    rows = of_problem(read("controls_runs"), number).query("problem != '6 (corrected)'")
+
+    def test(runs: pd.DataFrame) -> Outcome:
+        best, holds = runs.groupby("problem").fun.min(), []
+        if stated.minimum:
+            tolerance = 1e-6 if stated.minimum == "0" else last_digit(stated.minimum) / 2
+            holds.append((abs(best - float(stated.minimum)) <= tolerance).all())
+        for point in points_in(stated.minimisers):
+            ends = (x for text in runs.x[runs.solved] for x in points_in(text))
+            holds.append(any(abs(x - point).max() < table2.PRINTED_PRECISION for x in ends))
+        return by_parts(holds), f"{round(best.max(), 6):z.8g}"
+
+    verdict, ours = test(rows[rows.control == METHOD])
+    equal = [c for c in CONTROLS if rank(test(rows[rows.control == c])[0]) >= rank(verdict)]
+    points = stated.minimisers.replace("(1)", "(1; ...; 1)")
+    paper = " at ".join(filter(None, [stated.minimum, points]))
+    return Finding(verdict, ours, paper, EVERY_READING, as_well(equal))
 
 
 for number in range(1, 10):
@@ -39,8 +46,33 @@ for number in range(1, 10):
         "§5.1",
         f"Problem {number}, as printed, has the stated optimum.",
         "Our best value rounds to the stated one, and a run ends at each stated point.",
-        "03_conventional_vs_ruls" if number == 1 else TABLE2,
+        TABLE2,
+        "The nine problems' optima",
     )(partial(stated_optimum, number))
+
+
+def at_either_b(
+    read: Read, measure: Callable[[pd.DataFrame], pd.Series], unit: str, paper: str = ""
+) -> Finding:
+    """`measure` says which parts of a claim some runs bear out. The paper gives no b for Table 2."""
+    rows = as_returned(read("table2_runs"))
+
+    def best(runs: pd.DataFrame) -> tuple[pd.Series, int]:
+        parts = [(measure(group), b) for b, group in runs.groupby("b")]
+        return max(parts, key=lambda part: part[0].sum())
+
+    def test(runs: pd.DataFrame) -> Outcome:
+        holds, b = best(runs)
+        return by_parts(holds), f"{of(holds)} {unit} (b = {b})"
+
+    def control(reading: str) -> str:
+        lanes = rows[rows.reading == reading].groupby("control")
+        holds = {name: best(lanes.get_group(name))[0] for name in (METHOD, *CONTROLS)}
+        equal = [name for name in CONTROLS if holds[name].sum() >= holds[METHOD].sum()]
+        listing = ", ".join(f"{name} {of(holds[name])}" for name in CONTROLS)
+        return f"For the {reading} reading: {listing}. {as_well(equal)}"
+
+    return across(each_reading(rows[rows.control == METHOD], test), control, paper)
 
 
 @claim(
@@ -49,63 +81,73 @@ for number in range(1, 10):
     "The method reaches the optimum on every row of Table 2.",
     "At least one run succeeds on each row.",
     TABLE2,
+    "Table 2's optima are reached",
 )
 def table2_optima(read: Read) -> Finding:
-    reached = read("table2").success_rate > 0
-    return Finding(by_parts(reached), f"{of(reached)} rows")
+    return at_either_b(read, lambda runs: runs.groupby("problem").solved.any(), "rows")
 
 
 @claim(
     "table2-minimisers",
     "§5.2.3",
     "Repeated runs find the minimisers listed in Table 2.",
-    "Each is found by some run of ours, at either b.",
+    "Each is found by some run of ours.",
     TABLE2,
+    "Table 2's minimisers are found",
 )
 def table2_minimisers(read: Read) -> Finding:
-    listed = read("table2_minimisers").query("in_paper != 'no'")
-    found = listed.our_runs + listed["with_b=3"] > 0
-    loose = (listed.in_paper == "loosely").sum()
-    return Finding(by_parts(found), f"{of(found)}; {loose} are printed loosely converged")
+    printed = read("paper/table2")
+
+    def found(runs: pd.DataFrame) -> pd.Series:
+        return table2.minimisers(runs, printed).query("in_paper != 'no'").our_runs > 0
+
+    return at_either_b(read, found, "minimisers")
 
 
 def more_minimisers(number: int, read: Read) -> Finding:
-    rows = of_problem(read("table2_minimisers"), number)
-    found = rows.assign(ours=rows.our_runs > 0, paper=rows.in_paper != "no")
-    counts = found.groupby("problem")[["ours", "paper", "in_ref9"]].sum()
-    ours, paper, ref9 = counts.sum()
-    verdict = by_parts(counts.ours > counts.in_ref9)
-    return Finding(verdict, f"{ours} of the {len(rows)} that exist", f"{paper}, against {ref9}")
+    printed = of_problem(read("paper/table2"), number)
+
+    def more(runs: pd.DataFrame) -> pd.Series:
+        rows = table2.minimisers(runs, printed)
+        return (rows.our_runs > 0).groupby(rows.problem).sum() > rows.groupby(
+            "problem"
+        ).in_ref9.sum()
+
+    ours, theirs = (len(points_in(" ".join(printed[k]))) for k in ("minimisers", "minimisers_ref9"))
+    return at_either_b(read, more, "rows", f"{ours}, against {theirs}")
 
 
 for number in (2, 5, 7):
     claim(
         f"more-minimisers-{number}",
         "Abstract, §5.2.3",
-        f"On Problem {number} the method finds more global minimisers than [9].",
-        "Our runs end at more of them than Table 2 quotes from [9], on each row.",
+        f"On Problem {number} the method finds more global minimisers than Zhang et al.",
+        "Our runs end at more of them than Table 2 quotes from that work, on each row.",
         TABLE2,
+        f"More minimisers than Zhang et al., Problem {number}",
     )(partial(more_minimisers, number))
 
 
 @claim(
     "problem6-lower",
     "§5.2.3",
-    "On Problem 6 the method finds a much lower value than [9].",
-    "Refuted if the paper's point is lower only on the misprinted function, and no run finds "
-    "anything below [9]'s value on the usual one.",
+    "On Problem 6 the method finds a much lower value than Zhang et al.",
+    "Two parts: the literal reading reaches the printed value on the function as printed; and it "
+    "gets below Zhang et al.'s value on the usual function, which is theirs.",
     TABLE2,
+    "A lower value on Problem 6",
 )
 def problem6_lower(read: Read) -> Finding:
-    values = read("problem6").set_index("answer_of")
     printed = read("paper/table2").set_index("problem").loc["6"]
-    ours = read("comparison_runs").query("problem == '6 (corrected)'").fun.min()
-    lower = min(values.usual["the paper"], ours) < values.usual["[9]"] - 1e-6
-    return Finding(
-        REPRODUCED if lower else REFUTED,
-        f"{ours:.4f} on the usual function; the lower value needs the misprinted sign",
-        f"{printed.minimum}, against {printed.minimum_ref9}",
-    )
+    runs = read("controls_runs").query("reading == 'literal'")
+    best = runs.groupby(["control", "problem"]).last_fun.min()
+    as_printed, usual = best[METHOD, "6"], best[METHOD, "6 (corrected)"]
+    reached = abs(best[:, "6"] - float(printed.minimum)) <= last_digit(printed.minimum) / 2
+    verdict = by_parts([reached[METHOD], usual < float(printed.minimum_ref9) - 1e-6])
+    ours = f"{as_printed:,.0f} with the misprinted sign, but {usual:.4f} on the usual function"
+    control = as_well(name for name in CONTROLS if reached[name])
+    paper = f"{printed.minimum}, against {printed.minimum_ref9}"
+    return across({"literal": (verdict, ours)}, lambda _: control, paper)
 
 
 @claim(
@@ -114,70 +156,10 @@ def problem6_lower(read: Read) -> Finding:
     "The method is stable from run to run.",
     "At least 90% of runs succeed on each row of Table 2.",
     TABLE2,
+    "It is stable from run to run",
 )
 def stability(read: Read) -> Finding:
-    rates = read("table2").success_rate
-    ours = f"on {of(rates >= 0.9)} rows; the worst has {rates.min():.0%}"
-    return Finding(by_parts(rates >= 0.9), ours, "cites columns that Table 2 lacks")
+    def steady(runs: pd.DataFrame) -> pd.Series:
+        return runs.groupby("problem").solved.mean() >= 0.9
 
-
-def span(values: pd.Series) -> str:
-    return f"{values.min():.2g} to {values.max():.2g}"
-
-
-@claim(
-    "table3-mean",
-    "Table 3",
-    "On Problem 9, n = 12 to 30, the mean final values are as low as printed.",
-    "Our mean is at or below the paper's on each row.",
-    TABLE3,
-)
-def table3_mean(read: Read) -> Finding:
-    table = read("table3")
-    verdict = by_parts(table.our_mean <= table.paper_mean)
-    return Finding(verdict, span(table.our_mean), span(table.paper_mean))
-
-
-@claim(
-    "table3-best",
-    "Table 3",
-    "The best final values are as low as printed.",
-    "Our best is at or below the paper's on each row.",
-    TABLE3,
-)
-def table3_best(read: Read) -> Finding:
-    table = read("table3")
-    verdict = by_parts(table.our_best <= table.paper_best)
-    return Finding(verdict, span(table.our_best), span(table.paper_best))
-
-
-@claim(
-    "table3-std",
-    "Table 3",
-    "Table 3's final values have the printed standard deviations.",
-    "Refuted if a row breaks Samuelson's inequality; else ours must be at or below the paper's.",
-    TABLE3,
-)
-def table3_std(read: Read) -> Finding:
-    gaps, table = read("table3_samuelson"), read("table3")
-    broken = gaps.deviations > gaps.most_possible
-    return Finding(
-        REFUTED if broken.any() else by_parts(table.our_std <= table.paper_std),
-        f"{of(broken)} rows are impossible: the best is up to {gaps.deviations.max():.0f} "
-        f"deviations below the mean, where the limit is {gaps.most_possible.max()}",
-        span(table.paper_std),
-    )
-
-
-@claim(
-    "scaling",
-    "§1, §5.2.3",
-    "The method suits problems of many variables.",
-    "On Problem 9, at least 90% of runs succeed at each n, and calls grow more slowly than n³.",
-    TABLE3,
-)
-def scaling(read: Read) -> Finding:
-    costs = read("table3_cost")
-    power = growth(costs)
-    ours = f"{costs.success_rate.min():.0%} succeed at the worst n; calls grow as n^{power:.1f}"
-    return Finding(by_parts([costs.success_rate.min() >= 0.9, power < 3]), ours)
+    return at_either_b(read, steady, "rows", "cites columns that Table 2 lacks")

@@ -12,46 +12,15 @@ from ffm.study.claims.claim import (
     untestable,
 )
 
-FILLED, SENSITIVITY = "01_filled_function", "06_sensitivity"
-
-
-@claim(
-    "insensitive",
-    "Abstract, §6",
-    "The new filled function is insensitive to its parameters, r and ρ.",
-    "Under each reading of Step 5, each sweep moves success by at most 5 points and calls by at "
-    "most 25%. Partly if only some do.",
-    SENSITIVITY,
-)
-def insensitive(read: Read) -> Finding:
-    sweeps = read("sensitivity_spread").query("parameter in ('r', 'rho')")
-    moves = sweeps.best_success_rate - sweeps.worst_success_rate
-    steady = (moves <= 0.05) & (sweeps.most_over_fewest_calls <= 1.25)
-    by_reading = moves.groupby(sweeps.reading, sort=False).max()
-    points = ", ".join(f"{100 * move:.0f} ({reading})" for reading, move in by_reading.items())
-    return Finding(by_parts(steady), f"success moves by up to {points} points", "not tested")
-
-
-@claim(
-    "large-r",
-    "§3",
-    "r is easy to set: make it as large as possible.",
-    "Under each reading, success at the largest r is within 5 points of the best.",
-    SENSITIVITY,
-)
-def large_r(read: Read) -> Finding:
-    rates = read("sensitivity").query("parameter == 'r'")
-    rates = rates.pivot_table(index="value", columns="reading", values="success_rate")
-    loss = rates.max() - rates.iloc[-1]
-    ours = f"the largest r loses up to {100 * loss.max():.1f} points of success ({loss.idxmax()})"
-    return Finding(by_parts(loss <= 0.05), ours)
+FILLED = "01_filled_function"
 
 
 untestable(
     "one-parameter-rival",
     "§1, §2.2",
-    "The parameter of the smooth filled function in [14] is hard to set.",
+    "The parameter of an earlier smooth filled function, by Lin, Wang and Fan, is hard to set.",
     "The paper gives neither that function nor any measurement of it.",
+    "An earlier smooth function is hard to tune",
 )
 
 
@@ -61,21 +30,25 @@ untestable(
     "The functions of Eqs. 2 and 3 depend strongly on their two parameters.",
     "On Problem 1 each works for some settings of a wide grid, but for under half.",
     FILLED,
+    "Eqs. 2 and 3 need tuning",
 )
 def need_tuning(read: Read) -> Finding:
     table = read("earlier_parameters").set_index("function")
     rates = table.working / table.settings
     earlier = rates.drop("Eq. 6")
-    ours = "settings that work: " + ", ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
+    ours = "settings of our grid that work: " + ", ".join(
+        f"{name} {rate:.1%}" for name, rate in earlier.items()
+    )
     return Finding(by_parts((earlier > 0) & (earlier < 0.5)), ours)
 
 
 @claim(
     "q-overflows",
     "§2.2",
-    "The Q-function of Eq. 4 overflows as a grows.",
+    "The function of Eq. 4 overflows as a grows.",
     "It is infinite within the box for some a below 100, on each problem tried.",
     FILLED,
+    "Eq. 4 overflows",
 )
 def q_overflows(read: Read) -> Finding:
     table = read("q_overflow")
@@ -86,9 +59,10 @@ def q_overflows(read: Read) -> Finding:
 @claim(
     "h-discontinuous",
     "§2.2",
-    "The H-function of Eq. 5 is discontinuous where f(x) = f(x*).",
+    "The function of Eq. 5 is discontinuous where f(x) = f(x*).",
     "Its jump across such a point does not shrink with the gap.",
     FILLED,
+    "Eq. 5 is discontinuous",
 )
 def h_discontinuous(read: Read) -> Finding:
     wide, narrow = read("h_faults").filter(like="jump").iloc[0]
@@ -101,14 +75,29 @@ def survives_trials(name: str, read: Read) -> Finding:
     return Finding(verdict, f"{row.failures} failures in {row.trials:,} trials")
 
 
-for id, name, text in (
-    ("differentiable", "continuous gradient", "Eq. 6 is continuously differentiable."),
-    ("no-overflow", "no overflow", "Eq. 6 can be computed without overflow."),
-    ("theorem-1", "Theorem 1", "Theorem 1: x* is a strict local maximiser of P."),
-    ("theorem-2", "Theorem 2", "Theorem 2: where f ≥ f(x*), P is stationary only at x*."),
+for id, name, title, text in (
+    (
+        "differentiable",
+        "continuous gradient",
+        "The new function is smooth",
+        "Eq. 6 is continuously differentiable.",
+    ),
+    ("no-overflow", "no overflow", "It cannot overflow", "Eq. 6 can be computed without overflow."),
+    (
+        "theorem-1",
+        "Theorem 1",
+        "Theorem 1: a summit at x*",
+        "Theorem 1: x* is a strict local maximiser of P.",
+    ),
+    (
+        "theorem-2",
+        "Theorem 2",
+        "Theorem 2: no false resting place",
+        "Theorem 2: where f ≥ f(x*), P is stationary only at x*.",
+    ),
 ):
     criterion = "The argument holds, and no random trial fails. One failure refutes it."
-    claim(id, "§3", text, criterion, FILLED)(partial(survives_trials, name))
+    claim(id, "§3", text, criterion, FILLED, title)(partial(survives_trials, name))
 
 
 @claim(
@@ -118,9 +107,30 @@ for id, name, text in (
     "Refuted if exact bounds on Problem 3 show that this region is not empty, lies inside the box, "
     "and has f convex throughout.",
     FILLED,
+    "Theorem 3: a minimiser in the lower region",
 )
 def theorem_3(read: Read) -> Finding:
     depth, x1, x2, determinant = read("theorem3_bounds").bound
     if depth > 0 and max(x1, x2) < 3 and determinant > 0:
         return Finding(REFUTED, "it has none on Problem 3, for any r")
     return Finding(REPRODUCED, "Problem 3 gives no counterexample")
+
+
+@claim(
+    "definition-2",
+    "§3",
+    "Eq. 6 is a filled function in the sense of the paper's Definition 2.",
+    "The definition's three conditions are Theorems 1 to 3. One failure refutes it.",
+    FILLED,
+    "It meets the definition of a filled function",
+)
+def definition_2(read: Read) -> Finding:
+    theorems = (
+        survives_trials("Theorem 1", read),
+        survives_trials("Theorem 2", read),
+        theorem_3(read),
+    )
+    failed = [str(k) for k, theorem in enumerate(theorems, 1) if theorem.verdict == REFUTED]
+    if failed:
+        return Finding(REFUTED, f"condition {' and '.join(failed)} of 3 fails")
+    return Finding(REPRODUCED, "no condition fails")

@@ -9,12 +9,13 @@ from typing import Any
 
 import nbformat
 import papermill
+from papermill.execute import ERROR_MARKER_TAG
 
-from ffm.study import files
-from ffm.study.errors import UsageError
+from ffm.study import files, quoting
+from ffm.study.errors import NotYetRun, UsageError
 
 
-def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
+def execute(source: Path, parameters: dict[str, Any], folder: Path, quiet: bool = False) -> None:
     """Write the executed notebook, and all that it saves, under `folder`."""
     target = folder / "notebooks" / source.name
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -24,18 +25,30 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))
     for noisy in ("papermill", "asyncio"):  # a failure is reported once, below
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
+    bar = {"desc": f"{source.stem:<24}", "unit": "cell", "ncols": 88}
     try:
         papermill.execute_notebook(
-            source,
-            target,
+            _literal(source),
+            _literal(target),
             parameters,
             kernel_name="python3",
-            progress_bar={"desc": f"{source.stem:<24}", "unit": "cell", "ncols": 88},
+            progress_bar=False if quiet else bar,
             extra_arguments=["--log-level=CRITICAL"],
         )
     except (Exception, KeyboardInterrupt) as error:
-        raise UsageError(f"{source.name} stopped {_where(target)}: {_why(error)}") from None
-    files.write(target, nbformat.writes(_stable(nbformat.read(target, as_version=4))) + "\n")
+        if getattr(error, "ename", None) != NotYetRun.__name__:
+            raise UsageError(f"{source.name} stopped {_where(target)}: {_why(error)}") from None
+    notebook = _stable(nbformat.read(target, as_version=4))
+    if (quoted := folder / quoting.file_of(source.stem)).exists():
+        numbers = quoting.read(quoted)
+        for cell in notebook.cells:
+            cell.source = quoting.fill(cell.source, numbers)
+    files.write(target, nbformat.writes(notebook) + "\n")
+
+
+def _literal(path: Path) -> str:
+    """papermill takes a path for a format string."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def _where(target: Path) -> str:
@@ -62,7 +75,14 @@ def _why(error: BaseException) -> str:
 def _stable(notebook: Any) -> Any:
     notebook.metadata.pop("papermill", None)
     notebook.metadata["language_info"] = {"name": "python"}
+    notebook.cells = [
+        c for c in notebook.cells if ERROR_MARKER_TAG not in c.metadata.get("tags", ())
+    ]
     for cell in notebook.cells:
+        for i, output in enumerate(cell.get("outputs", ())):
+            if output.output_type == "error":  # only NotYetRun gets this far
+                note = {"text/markdown": f"**Not yet run.** {output.evalue}"}
+                cell.outputs[i] = nbformat.v4.new_output("display_data", note)
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
         if "injected-parameters" in cell.metadata.get("tags", ()):

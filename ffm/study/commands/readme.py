@@ -1,7 +1,8 @@
-"""The README's generated passages, each between <!-- NAME --> and <!-- /NAME -->."""
+"""The README's generated passages, each between <!-- NAME --> and <!-- /NAME -->, and its numbers."""
 
 import re
 
+from ffm.study import quoting
 from ffm.study.files import RESULTS, ROOT
 
 PASSAGE = re.compile(r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)", re.DOTALL)
@@ -9,7 +10,11 @@ PASSAGE = re.compile(r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)", re.DOTALL)
 
 def refreshed() -> str:
     def passage(match: re.Match[str]) -> str:
-        text = (ROOT / RESULTS / f"readme_{match[2]}.md").read_text(encoding="utf-8")
+        path = ROOT / RESULTS / f"readme_{match[2]}.md"
+        command = "make benchmark" if match[2] == "benchmark" else "make reproduce"
+        text = path.read_text("utf-8") if path.exists() else f"Not yet run: use `{command}`.\n"
         return f"{match[1]}{text}{match[3]}"
 
-    return PASSAGE.sub(passage, (ROOT / "README.md").read_text(encoding="utf-8"))
+    text = PASSAGE.sub(passage, (ROOT / "README.md").read_text(encoding="utf-8"))
+    quoted = ROOT / quoting.file_of("00_article")
+    return quoting.fill(text, quoting.read(quoted)) if quoted.exists() else text

@@ -1,19 +1,28 @@
 """`make reproduce`: run the notebooks aside, and publish only when all have finished."""
 
 import hashlib
+import os
 import re
 import signal
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from ffm.study import files, provenance
-from ffm.study.commands import parameters, readme
+from ffm.study.commands import index, parameters, readme
 from ffm.study.commands.execute import execute
+from ffm.study.commands.lane import meanwhile
 from ffm.study.errors import UsageError
 from ffm.study.files import ROOT, SCRATCH
 
+# These share nothing with the others, and use one core each, so they run alongside.
+INDEPENDENT = ("filled_function", "walkthrough", "benchmark", "your_problem")
+SUMMARIES = ("claims", "article")  # read the others' results, so they run last and in this order
+Plan = dict[Path, dict[str, Any]]  # each notebook's parameters
+
 
 def notebooks() -> list[Path]:
+    """In reading order."""
     return sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 
 
@@ -21,7 +30,7 @@ def find(name: str) -> Path:
     """By its number, its name or both."""
     for path in notebooks():
         number, _, title = path.stem.partition("_")
-        if Path(name).stem in (path.stem, title, number, number.lstrip("0")):
+        if Path(name).stem in (path.stem, title, number, number.removeprefix("0")):
             return path
     choices = ", ".join(path.stem for path in notebooks())
     raise UsageError(f"NOTEBOOK must be one of {choices}; not {name!r}")
@@ -56,12 +65,29 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
         for path, known in defaults.items()
     }
     SCRATCH.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="unfinished-", dir=SCRATCH) as staging:
-        for path, values in plan.items():
-            execute(path, values, Path(staging))
-        _publish(Path(staging), folder)
+    with tempfile.TemporaryDirectory(prefix="unfinished-", dir=SCRATCH) as temporary:
+        _execute_all(plan, Path(temporary))
+        _publish(Path(temporary, "made"), folder)
+    index.write(folder)
     if folder == ROOT:
         files.write(ROOT / "README.md", readme.refreshed())
+
+
+def _execute_all(plan: Plan, temporary: Path) -> None:
+    def among(titles: tuple[str, ...]) -> Plan:
+        return {p: plan[p] for title in titles for p in plan if p.stem.partition("_")[2] == title}
+
+    made, made_aside, last = temporary / "made", temporary / "aside", among(SUMMARIES)
+    in_lanes = len(plan) > len(INDEPENDENT) and os.environ.get("FFM_JOBS") != "1"
+    aside = among(INDEPENDENT) if in_lanes else {}
+    os.environ["FFM_SHARED"] = str(temporary / "shared")
+    with meanwhile(aside, made_aside):
+        for path in (path for path in plan if path not in aside | last):
+            execute(path, plan[path], made)
+    if aside:
+        _publish(made_aside, made)
+    for path, values in last.items():
+        execute(path, values, made)
 
 
 def _publish(staging: Path, folder: Path) -> None:

@@ -10,8 +10,8 @@ OTHER_SEEDS = range(1, 6)
 
 
 def check_other_seeds() -> None:
-    ledger = reproduce.find("claims")
-    evidence = [path for path in reproduce.notebooks() if path <= ledger]
+    article, ledger = reproduce.find("article"), reproduce.find("claims")
+    evidence = [path for path in reproduce.notebooks() if article < path <= ledger]
     verdicts = []
     for seed in OTHER_SEEDS:
         print(f"Seed {seed} of {len(OTHER_SEEDS)}", flush=True)
@@ -20,5 +20,7 @@ def check_other_seeds() -> None:
         verdicts.append(files.read_result(folder / RESULTS / "claims.csv").assign(seed=seed))
     table = pd.concat(verdicts)[["seed", "id", "verdict", "ours"]]
     name, seeds = f"{RESULTS}/claims_by_seed.csv", " ".join(map(str, OTHER_SEEDS))
-    provenance.save(ROOT, name, files.to_csv(table), "make seeds", (), seeds)
-    reproduce.run([ledger], {}, ROOT)
+    provenance.save(
+        ROOT, name, files.to_csv(table), "make seeds", (), seeds, "The verdicts under other seeds"
+    )
+    reproduce.run([ledger, article], {}, ROOT)

@@ -16,7 +16,9 @@ from ffm.study import files
 from ffm.study.commands.reproduce import find, notebooks
 from ffm.study.files import ROOT
 
-MATHS = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+# Code comes first, so that a dollar sign inside it is passed over.
+CODE = r"(?P<fence>`+|~~~+)(?!`).+?(?<!`)(?P=fence)(?!`)|\\\$"
+MATHS = re.compile(CODE + r"|\$\$(?P<block>.+?)\$\$|\$(?P<inline>[^$`]+?)\$", re.DOTALL)
 LOCAL_LINK = re.compile(r'href="(?!https?:)(?:[^"#]*/)?([^"#/]+)\.(?:ipynb|md)(#[^"]*)?"')
 PAGE = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
 
@@ -26,7 +28,9 @@ def prose(text: str) -> str:
     formulas: list[str] = []
 
     def set_aside(match: re.Match[str]) -> str:
-        formulas.append(to_mathml(match[1] or match[2], display="block" if match[1] else "inline"))
+        if match.lastgroup not in ("block", "inline"):
+            return match[0]
+        formulas.append(to_mathml(match[match.lastgroup], display=match.lastgroup))
         return f"FORMULA{len(formulas) - 1}END"
 
     page = markdown2html_mistune(MATHS.sub(set_aside, text))
@@ -43,7 +47,7 @@ def prose(text: str) -> str:
 def cell_html(cell: Any) -> str:
     if cell.cell_type != "code":
         return prose(cell.source)
-    # A finding's code is only its prose over again.
+    # Such a cell's code only asks for its output.
     hidden = "finding" in cell.metadata.get("tags", ())
     parts = [] if hidden else [highlight.Highlight2HTML(pygments_lexer="python")(cell.source)]
     for output in cell.outputs:
@@ -61,7 +65,7 @@ def cell_html(cell: Any) -> str:
 
 
 def build(folder: Path) -> Path:
-    """Returns the index, which is the claims."""
+    """Returns the index, which is the article."""
     bodies = {
         path.stem: "\n".join(map(cell_html, nbformat.read(path, as_version=4).cells))
         for path in notebooks()
@@ -80,4 +84,4 @@ def build(folder: Path) -> Path:
         )
         files.write(folder / f"{name}.html", page)
     shutil.copytree(ROOT / "figures", folder / "figures", dirs_exist_ok=True)
-    return Path(shutil.copy(folder / f"{find('claims').stem}.html", folder / "index.html"))
+    return Path(shutil.copy(folder / f"{find('article').stem}.html", folder / "index.html"))

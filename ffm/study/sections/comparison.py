@@ -12,11 +12,13 @@ from ffm.study import stats, style
 from ffm.study.runs import PHASES, Experiment
 
 METHODS = ("conventional", "ruls")
+NAMES = {"conventional": "Conventional method", "ruls": "Proposed method, with RULS"}
 VARIANTS = (("working", "differences"), ("literal", "differences"), ("working", "exact"))
 BY = ["problem", "reading", "gradient", "method"]
 
 
 def experiments(largest_n: int, b: int, m: float) -> Iterator[Experiment]:
+    """A ready-made plan, for notebooks that do not spell out their own."""
     for problem in PROBLEMS.values():
         if problem.n > largest_n:
             continue
@@ -32,68 +34,78 @@ def experiments(largest_n: int, b: int, m: float) -> Iterator[Experiment]:
 def problem1_counts(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     """Every mean count that the paper's two figures might be."""
     counts = ["solved", "nfev", *(f"{phase}_calls" for phase in PHASES), "njev", "nit"]
+    runs = runs.assign(solved=runs.last_solved)
     means = runs[runs.problem == "1"].groupby(BY[1:], sort=False)[counts].mean().reset_index()
     means.insert(3, "paper", means.method.map(printed.set_index("method").mean_calls))
     names = {"solved": "success_rate", "nfev": "calls", "njev": "gradients", "nit": "iterations"}
-    return means.rename(columns=names).astype({"paper": float})
+    return means.rename(columns=names).astype({"paper": float}).round(2)
 
 
 def ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """RULS's cost over the conventional method's, by a paired bootstrap."""
+    """RULS's cost over the conventional method's on each problem, and its gain in success."""
+    measures = {"all_calls": "nfev", "local_calls": "local_calls", "first_hit_calls": "first_hit"}
     rows = []
-    for key, group in runs.groupby(BY[:3], sort=False):
+    for key, group in runs.assign(solved=runs.last_solved).groupby(BY[:3], sort=False):
         plain, ruls = (group[group.method == method] for method in METHODS)
-        picks = np.vstack([np.arange(len(plain)), stats.resample(len(plain))])
-        row = dict(zip(BY[:3], key, strict=True))
-        for name, column in (("all_calls", "nfev"), ("local_calls", "local_calls")):
-            ratio = ruls[column].to_numpy()[picks].sum(1) / plain[column].to_numpy()[picks].sum(1)
-            row |= stats.with_interval(name, ratio[0], ratio[1:])
+        pairs, row = ruls.merge(plain, on=["problem", "run"]), dict(zip(BY[:3], key, strict=True))
+        for name, column in measures.items():
+            row |= stats.over_problems(name, pairs, stats.ratio(column))
+        rows.append(row | stats.difference(ruls, plain, "success_points"))
+    return pd.DataFrame(rows)
+
+
+def per_descent(runs: pd.DataFrame) -> pd.DataFrame:
+    """RULS's cost over the conventional method's, as geometric means over the problems."""
+    measures = {
+        "descents": stats.ratio("nit"),
+        "iterations": stats.ratio("solver_steps", per="nit"),
+        "calls": stats.ratio("local_calls", per="nit"),
+        "calls_with_samples": stats.ratio("charged", per="nit"),
+    }
+    runs = runs.assign(charged=runs.local_calls + runs.sample_calls)
+    rows = []
+    for reading, group in runs[runs.gradient == "differences"].groupby("reading", sort=False):
+        plain, ruls = (group[group.method == method] for method in METHODS)
+        pairs, row = ruls.merge(plain, on=["problem", "run"]), {"reading": reading}
+        for name, measure in measures.items():
+            row |= stats.over_problems(name, pairs, measure, geometric=True)
         rows.append(row)
     return pd.DataFrame(rows)
 
 
 def phases_figure(runs: pd.DataFrame) -> Figure:
-    figure, axes = style.panels(1, 2, height=5.2, sharey=True)
-    chosen = runs[runs.gradient == "differences"]
-    for ax, (reading, group) in zip(axes, chosen.groupby("reading", sort=False), strict=True):
-        names = group.problem.unique()
-        for offset, method in zip((-0.2, 0.2), METHODS, strict=True):
-            rows = group[group.method == method].groupby("problem", sort=False)
-            left = np.zeros(len(names))
-            for i, phase in enumerate(PHASES):
-                calls = rows[f"{phase}_calls"].mean().to_numpy()
-                colour = (style.BLACK, style.RED, style.SKY)[i]
-                label = ("random samples", "descending $f$", "descending $P$")[i]
-                ax.barh(
-                    np.arange(len(names)) + offset, calls, 0.36, left, color=colour, label=label
-                )
-                left += calls
-        ax.set(title=f"{reading.capitalize()} reading", xlabel="mean calls a run")
-        ax.set_yticks(range(len(names)), names)
-        ax.grid(axis="x")
-    axes[0].set(ylabel="problem (upper bar conventional, lower RULS)")
-    axes[0].invert_yaxis()
+    """The first reading among the runs, with a panel for each method."""
+    figure, axes = style.panels(1, 2, height=4.6, sharex=True, sharey=True)
+    chosen = runs[(runs.gradient == "differences") & (runs.reading == runs.reading.iloc[0])]
+    looks = {"random samples": style.BLACK, "descending $f$": style.RED, "Step 5": style.SKY}
+    for ax, method in zip(axes, METHODS, strict=True):
+        means = chosen[chosen.method == method].groupby("problem", sort=False).mean(True)
+        left = np.zeros(len(means))
+        for phase, (label, colour) in zip(PHASES, looks.items(), strict=True):
+            calls = means[f"{phase}_calls"].to_numpy()
+            ax.barh(range(len(means)), calls, 0.7, left, color=colour, label=label)
+            left += calls
+        style.named_rows(ax, list(means.index))
+        ax.set(title=NAMES[method], xlabel=f"mean calls a run, {runs.reading.iloc[0]} reading")
+    axes[0].set(ylabel="problem")
     style.legend_below(figure)
     return figure
 
 
 def success_figure(summary: pd.DataFrame) -> Figure:
-    figure, axes = style.panels(1, 2, height=6.4, sharey=True)
-    chosen = summary[summary.gradient == "differences"]
-    for i, ((reading, method), rows) in enumerate(
-        chosen.groupby(["reading", "method"], sort=False)
-    ):
-        at = np.arange(len(rows)) + 0.19 * (i - 1.5)
-        look = style.series(i) | {"linestyle": "", "label": f"{method}, {reading}"}
+    """For the first reading in the summary."""
+    figure, axes = style.panels(1, 2, height=5, sharey=True)
+    reading = summary.reading.iloc[0]
+    chosen = summary[(summary.gradient == "differences") & (summary.reading == reading)]
+    for i, method in enumerate(METHODS):
+        rows = chosen[chosen.method == method]
+        at = np.arange(len(rows)) + 0.36 * (i - 0.5)
+        look = style.series(1 - i) | {"linestyle": "", "label": NAMES[method]}
         style.intervals(axes[0], at, rows, "success_rate", across=True, **look)
         style.intervals(axes[1], at, rows, "calls_per_success", across=True, **look)
-    names = chosen.problem.unique()
     for ax in axes:
-        ax.grid(axis="x")
-        for row in range(0, len(names), 2):
-            ax.axhspan(row - 0.5, row + 0.5, color="#F3F3F3", zorder=0)
-    axes[0].set(xlabel="runs that reach the global minimum", ylabel="problem")
-    axes[0].set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+        style.named_rows(ax, list(chosen.problem.unique()))
+    axes[0].set(xlabel=f"runs that reach the global minimum, {reading} reading", ylabel="problem")
     axes[0].xaxis.set_major_formatter(PercentFormatter(1))
     axes[1].set(xlabel="calls per success", xscale="log")
     style.legend_below(figure)

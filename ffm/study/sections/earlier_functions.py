@@ -35,10 +35,10 @@ def gallery() -> Figure:
         h = earlier.H(d, VALUES, f_star, 1)
         curves = {
             "Problem 1": VALUES,
-            r"Eq. 2: $P$, $r = 3$, $\rho = 1$": earlier.P(d, VALUES, 3, 1),
-            r"Eq. 3: $G$, $r = 3$, $\rho = 2$": earlier.G(d, VALUES, 3, 2),
-            "Eq. 4: $Q$, $a = 1$": earlier.Q(d, VALUES, f_star, 1),
-            "Eq. 5: $H$, $a = 1$": np.where(abs(h) < 40, h, np.nan),
+            r"Eq. 2: $r = 3$, $\rho = 1$": earlier.P(d, VALUES, 3, 1),
+            r"Eq. 3: $r = 3$, $\rho = 2$": earlier.G(d, VALUES, 3, 2),
+            "Eq. 4: $a = 1$": earlier.Q(d, VALUES, f_star, 1),
+            "Eq. 5: $a = 1$": np.where(abs(h) < 40, h, np.nan),
             r"Eq. 6: $r = 4$, $\rho = 2$": filled_on_grid(x_star, 4),
         }
     figure, axes = style.panels(2, 3, height=5, sharex=True)
@@ -76,7 +76,7 @@ def h_faults() -> pd.DataFrame:
     edge = brentq(lambda x: PROBLEM(x) - f_star, 0, 0.5)
     new = FilledFunction(np.array([x_star]), f_star, r=4)
     functions: dict[str, Callable[[float], float]] = {
-        "H (Eq. 5)": lambda x: earlier.H(abs(x - x_star), PROBLEM(x), f_star, 1),
+        "Eq. 5": lambda x: earlier.H(abs(x - x_star), PROBLEM(x), f_star, 1),
         "Eq. 6": lambda x: new(np.array([x]), PROBLEM(x)),
     }
     rows = []
@@ -94,8 +94,8 @@ def parameter_map() -> pd.DataFrame:
     x_star = minimiser_near(-0.2)
     d, widths = abs(GRID - x_star), np.logspace(-1, 2, 31)
     families: dict[str, tuple[Callable[..., Array], Array]] = {
-        "P (Eq. 2)": (lambda r, rho: earlier.P(d, VALUES, r, rho), widths),
-        "G (Eq. 3)": (lambda r, rho: earlier.G(d, VALUES, r, rho), widths),
+        "Eq. 2": (lambda r, rho: earlier.P(d, VALUES, r, rho), widths),
+        "Eq. 3": (lambda r, rho: earlier.G(d, VALUES, r, rho), widths),
         "Eq. 6": (lambda r, rho: filled_on_grid(x_star, r, int(rho)), np.arange(2.0, 18, 2)),
     }
     ridge = GRID[argrelmax(VALUES)[0][0]]  # the one lower basin lies left of it

@@ -33,5 +33,5 @@ def draw_f(ax: Axes) -> None:
 def shade_lower_region(ax: Axes, f_star: float) -> None:
     lower = f_star - 1e-9 > VALUES
     if lower.any():
-        look: Any = {"color": style.SKY, "alpha": 0.2, "linewidth": 0, "label": "$f < f(x^*)$"}
+        look: Any = {"color": style.SKY, "alpha": 0.2, "linewidth": 0, "label": "lower region"}
         ax.fill_between(GRID, 0, 1, where=lower, transform=ax.get_xaxis_transform(), **look)

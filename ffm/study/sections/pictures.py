@@ -1,5 +1,7 @@
 """The idea of filling, in one and two dimensions."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.signal import argrelmax, argrelmin
@@ -18,11 +20,19 @@ def basins() -> Figure:
     x_star = line.minimiser_near(-0.2)
     f_star, heights = line.PROBLEM(x_star), line.filled_on_grid(x_star, 4)
     line.draw_f(top)
-    for i, ridge in enumerate(GRID[argrelmax(VALUES)]):
+    ridges = GRID[argrelmax(VALUES)]
+    for i, ridge in enumerate(ridges):
         top.axvline(ridge, color=style.GREY, ls=":", label=None if i else "edge of a basin")
-    top.fill_between(GRID, VALUES, np.maximum(VALUES, f_star), color=style.SKY, linewidth=0)
+    edges = [GRID[0], *ridges, GRID[-1]]
+    for left, right in pairwise(edges):
+        bottom_of_basin = VALUES[(left <= GRID) & (right >= GRID)].min()
+        name = "lower basin" if bottom_of_basin < f_star - 0.01 else "higher basin"
+        if right - left > 0.8:
+            name = "its basin" if left < x_star < right else name
+            top.text((left + right) / 2, 2.85, name, ha="center", color=style.BLACK)
+    top.axhline(f_star, color=style.RED, linewidth=0.8)
     top.plot(x_star, f_star, "*", color=style.RED, markersize=12, label="$x^*$")
-    top.set(title="Stuck at $x^*$, with one lower basin", xlabel="")
+    top.set(title="A descent of $f$ is stuck at $x^*$", xlabel="", ylim=(-2.4, 3.4))
     bottom.plot(GRID, heights, "--", color=style.BLUE, label="$P$, $r = 4$")
     bottom.plot(x_star, 0, "*", color=style.RED, markersize=12)
     dip = argrelmin(heights)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ffm.problems import PROBLEMS
-from ffm.settings import READINGS
+from ffm.settings import Settings
 from ffm.study import stats, style
 from ffm.study.runs import Experiment
 
@@ -24,12 +24,14 @@ SWEEPS: dict[str, tuple[float, ...]] = {
 }
 # The dip reading differs from the working one only through g, and the literal one takes no steps.
 SWEPT = {"working": set(SWEEPS), "dip": {"r", "rho"}, "literal": set(SWEEPS) - {"step"}}
-SYMBOLS = {"rho": "ρ", "delta": "δ"}
+SYMBOLS = {"rho": "ρ", "delta": "δ", "step": "finest step, as a share of the box"}
+LINES = ("literal", "unconditional", "dip", "working", "literal, no RULS")
 
 
 def experiments() -> Iterator[Experiment]:
+    """A ready-made plan, for notebooks that do not spell out their own."""
     for parameter, values in SWEEPS.items():
-        for reading in (reading for reading in READINGS if parameter in SWEPT[reading]):
+        for reading in (reading for reading in SWEPT if parameter in SWEPT[reading]):
             for value in values:
                 labels = {"parameter": parameter, "reading": reading, "value": value}
                 options = {"method": "ruls", "reading": reading, "r_growth": 1, parameter: value}
@@ -40,14 +42,14 @@ def spread(runs: pd.DataFrame) -> pd.DataFrame:
     """How far each sweep moves the results, with the problems pooled."""
     rows = []
     for (parameter, reading), group in runs.groupby(["parameter", "reading"], sort=False):
-        means = group.groupby("value")[["solved", "nfev"]].mean()
+        means = group.groupby("value")[["last_solved", "nfev"]].mean()
         endings = group.groupby(["problem", "run"])[["nfev", "x"]].nunique()
         rows.append(
             {
                 "parameter": parameter,
                 "reading": reading,
-                "worst_success_rate": means.solved.min(),
-                "best_success_rate": means.solved.max(),
+                "worst_success_rate": means.last_solved.min(),
+                "best_success_rate": means.last_solved.max(),
                 "most_over_fewest_calls": round(means.nfev.max() / means.nfev.min(), 2),
                 "identical_run_rate": (endings == 1).all(axis=1).mean(),
             }
@@ -56,38 +58,54 @@ def spread(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    runs = runs.assign(solved=runs.last_solved)
     return stats.summarise(runs, ["parameter", "reading", "problem", "value"])
 
 
+def pooled(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each value's success and calls, and its change from the usual value on the same seeds."""
+    runs, rows = runs.assign(solved=runs.last_solved), []
+    for (parameter, reading), sweep in runs.groupby(["parameter", "reading"], sort=False):
+        usual = sweep[sweep.value == getattr(Settings, parameter)]
+        for value, group in sweep.groupby("value"):
+            pairs = group.merge(usual, on=["problem", "run"])
+            rows.append(
+                {"parameter": parameter, "reading": reading, "value": value}
+                | stats.success(group)
+                | stats.difference(group, usual, "change_points")
+                | {"calls": round(group.nfev.mean())}
+                | {
+                    "identical_rate": (
+                        (pairs.nfev_x == pairs.nfev_y) & (pairs.x_x == pairs.x_y)
+                    ).mean()
+                }
+            )
+    return pd.DataFrame(rows)
+
+
 def figure(table: pd.DataFrame, *parameters: str) -> Figure:
-    """For each parameter a row of success rates over a row of calls, a column for each problem."""
-    height = 3.6 * len(parameters) + 0.4
-    result, axes = style.panels(2 * len(parameters), len(CASES), height=height, sharey="row")
-    chosen = table[table.parameter.isin(parameters)]
-    for (parameter, reading, problem), rows in chosen.groupby(
-        ["parameter", "reading", "problem"], sort=False
-    ):
-        top, values = 2 * parameters.index(parameter), SWEEPS[parameter]
-        success, calls = axes[top : top + 2, CASES.index(problem)]
-        look: dict[str, Any] = style.series(READINGS.index(reading))
-        look |= {"label": f"{reading} reading", "markersize": 3.5, "linewidth": 1}
-        # Nudge the readings apart, or equal results would hide each other.
-        at = rows.value * (max(values) / min(values)) ** (0.02 * (READINGS.index(reading) - 1))
-        style.intervals(success, at, rows, "success_rate", **look)
-        style.intervals(calls, at, rows, "calls", **look)
-        success.set(title=f"Problem {problem}", xscale="log", ylim=(-0.05, 1.05))
+    """Success and calls against each parameter, from `pooled`. A `summary` is averaged first."""
+    result, axes = style.panels(
+        len(parameters), 2, height=2.7 * len(parameters) + 0.4, squeeze=False
+    )
+    for parameter, (success, calls) in zip(parameters, axes, strict=True):
+        sweep = table[table.parameter == parameter]
+        values = sorted(sweep.value.unique())
+        for i, (reading, rows) in enumerate(sweep.groupby("reading", sort=False)):
+            rows = rows.groupby("value").mean(numeric_only=True)
+            look: dict[str, Any] = style.series(LINES.index(reading)) | {"label": reading}
+            # Nudge the readings apart, or equal results would hide each other.
+            at = rows.index * (values[-1] / values[0]) ** (0.012 * i)
+            style.intervals(success, at, rows, "success_rate", **look)
+            calls.plot(at, rows.calls, **look)
+        success.set(ylabel="success", ylim=(0, 1))
         success.yaxis.set_major_formatter(PercentFormatter(1))
-        success.tick_params(labelbottom=False)
-        calls.set(xscale="log", yscale="log", xlabel=SYMBOLS.get(parameter, parameter))
-        ticks = (0.01, 1e4, 1e10) if parameter == "r" else values
-        if parameter in ("delta", "step"):
-            ticks = (values[0], values[1], values[-1])
+        calls.set(ylabel="mean calls a run", ylim=(0, 1.08 * sweep.calls.max()))
         for ax in (success, calls):
-            ax.set_xticks(ticks, map(_tick_label, ticks))
+            ax.set(xscale="log", xlabel=SYMBOLS.get(parameter, parameter))
+            ax.set_xticks(values, map(_tick_label, values))
             ax.set_xticks([], minor=True)
             ax.grid(axis="y")
-        axes[top, 0].set(ylabel="success")
-        axes[top + 1, 0].set(ylabel="mean calls")
     style.legend_below(result)
     return result
 

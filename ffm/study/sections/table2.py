@@ -11,13 +11,20 @@ from ffm.plot import level_curves
 from ffm.problems import PROBLEMS, Problem
 from ffm.study import stats, style
 from ffm.study.files import point_text, points_in
+from ffm.study.rows import METHOD, PRINTED, as_returned
 from ffm.study.runs import Experiment
 
 PRINTED_PRECISION = 1.5e-4  # one unit in the fourth decimal, and its rounding
 SAME_POINT = 0.01
+DETAILS: dict[str, list[tuple[float, float]]] = {
+    "2": [(0, 3), (-1, 0)],
+    "7": [(3.8, 6.6)] * 2,
+    "9": [(-1.5, 3.5)] * 2,
+}
 
 
 def experiments(printed: pd.DataFrame, sample_sizes: list[int]) -> Iterator[Experiment]:
+    """A ready-made plan, for notebooks that do not spell out their own."""
     for b in dict.fromkeys(sample_sizes):
         for row in printed.itertuples():
             options = {"method": "ruls", "r": float(row.r), "rho": int(row.rho), "b": b}
@@ -69,6 +76,31 @@ def minimisers(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def side_by_side(runs: pd.DataFrame, printed: pd.DataFrame, b: int) -> pd.DataFrame:
+    """The overview of the working reading at `b`, then every reading at b = 3, and the literal."""
+    lanes = as_returned(runs[runs.control == METHOD]).groupby(["reading", "b"])
+    table = overview(lanes.get_group(("working", b)), printed)
+    table["b=3_success_rate"] = overview(lanes.get_group(("working", 3)), printed).success_rate
+    for name, key in _lanes(b).items():
+        part = overview(lanes.get_group(key), printed)
+        table[f"{name}_best"], table[f"{name}_rate"] = part.our_best, part.success_rate
+    return table
+
+
+def minimisers_by_reading(runs: pd.DataFrame, printed: pd.DataFrame, b: int) -> pd.DataFrame:
+    """In the same order."""
+    lanes = as_returned(runs[runs.control == METHOD]).groupby(["reading", "b"])
+    table = minimisers(lanes.get_group(("working", b)), printed)
+    for name, key in ({"with_b=3": ("working", 3)} | _lanes(b)).items():
+        table[name] = minimisers(lanes.get_group(key), printed).our_runs
+    return table
+
+
+def _lanes(b: int) -> dict[str, tuple[str, int]]:
+    lanes = {name.replace(" ", "_"): (name, 3) for name in (*PRINTED, "best seen")}
+    return lanes | {"literal_more_samples": ("literal", b)}
+
+
 def problem6() -> pd.DataFrame:
     printed, usual = PROBLEMS["6"], PROBLEMS["6 (corrected)"]
     answers = {"the paper": printed.minimisers[0], "[9]": usual.minimisers[0]}
@@ -94,7 +126,7 @@ def contour_figure(runs: pd.DataFrame, printed: pd.DataFrame) -> Figure:
             (group.x[~group.solved], "x", 5, style.BLACK, "our failed runs"),
             (group.x[group.solved], "o", 4, style.RED, "our solved runs"),
             ([row.minimisers], "o", 10, style.BLUE, "the paper"),
-            ([row.minimisers_ref9], "s", 14, style.GREEN, "[9]"),
+            ([row.minimisers_ref9], "s", 14, style.GREEN, "Zhang et al."),
         )
         for texts, marker, size, colour, label in marks:
             points = np.reshape([point for text in texts for point in points_in(text)], (-1, 2))
@@ -110,5 +142,5 @@ def contour_figure(runs: pd.DataFrame, printed: pd.DataFrame) -> Figure:
 
 
 def _view(problem: Problem) -> list[tuple[float, float]]:
-    """Problem 2's zeros crowd into one corner of its box."""
-    return [(0, 3), (-1, 0)] if problem.name.startswith("2") else problem.bounds
+    """Problem 2's zeros crowd into a corner, and 7 and 9 have too many basins to draw whole."""
+    return DETAILS.get(problem.name[0], problem.bounds)

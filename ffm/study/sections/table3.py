@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import StrMethodFormatter
 
 from ffm.problems import PROBLEMS
 from ffm.study import stats, style
+from ffm.study.rows import METHOD, as_returned
 from ffm.study.runs import Experiment
 
 PAPER_RUNS = 50
 
 
 def experiments(printed: pd.DataFrame, step: float) -> Iterator[Experiment]:
+    """A ready-made plan, for notebooks that do not spell out their own."""
     for row in printed.itertuples():
         problem = PROBLEMS[row.problem]
         options = {"method": "ruls", "r": float(row.r), "rho": int(row.rho), "step": step}
@@ -27,6 +29,17 @@ def beside_the_paper(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     for name, ours in (("mean", values.mean()), ("best", values.min()), ("std", values.std())):
         table[f"paper_{name}"] = printed[f"f_{name}"].to_numpy(dtype=float)
         table[f"our_{name}"] = ours.to_numpy()
+    return table
+
+
+def side_by_side(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """`our_…` is the working reading. The others follow under their own names."""
+    lanes = dict(list(as_returned(runs[runs.control == METHOD]).groupby("reading", sort=False)))
+    table = beside_the_paper(lanes.pop("working"), printed)
+    for reading, lane in lanes.items():
+        ours = beside_the_paper(lane, printed)
+        for name in ("mean", "best", "std"):
+            table[f"{reading.replace(' ', '_')}_{name}"] = ours[f"our_{name}"]
     return table
 
 
@@ -49,19 +62,26 @@ def growth(costs: pd.DataFrame) -> float:
 
 
 def figure(runs: pd.DataFrame, table: pd.DataFrame, costs: pd.DataFrame) -> Figure:
-    result, (values, calls) = style.panels(1, 2, height=3.6)
-    spread = runs.n + (runs.run / max(runs.run.max(), 1) - 0.5) * 1.4
-    values.plot(spread, runs.fun, ".", color=style.GREY, markersize=3, label="our runs")
-    values.plot(table.n, table.our_mean, label="our mean", **style.series(0))
-    values.plot(table.n, table.paper_mean, label="the paper's mean", **style.series(1))
-    values.plot(table.n, table.paper_best, label="the paper's best", **style.series(2))
-    values.set(yscale="log", xlabel="$n$", ylabel="final $f$", xticks=table.n)
-    style.intervals(calls, costs.n, costs, "calls", **style.series(0))
-    calls.set(xscale="log", yscale="log", xlabel="$n$", ylabel="mean calls a run")
-    calls.set(title=f"Calls grow as $n^{{{growth(costs):.1f}}}$")
-    calls.set_xticks(costs.n, costs.n)
-    calls.xaxis.set_minor_formatter(NullFormatter())
+    """Each run's final value beside the paper's, and the working reading's calls."""
+    result, (values, calls) = style.panels(1, 2, height=3.8, width_ratios=[2, 1])
+    lanes = (
+        as_returned(runs[runs.control == METHOD])
+        if "control" in runs
+        else runs.assign(reading="working")
+    )
+    places = {n: i for i, n in enumerate(table.n)}
+    for i, (reading, lane) in enumerate(lanes.groupby("reading", sort=False)):
+        at = lane.n.map(places) + 0.2 * (i - 1.5) + 0.12 * (lane.run / max(lane.run.max(), 1) - 0.5)
+        look = style.series(i) | {"linestyle": "", "markersize": 4, "alpha": 0.7}
+        values.plot(at, lane.fun.clip(lower=1e-18), label=reading, **look)
+    ends = np.arange(len(table)) + np.array([[-0.42], [0.42]])
+    values.hlines(table.paper_mean, *ends, style.BLACK, label="the paper's mean")
+    values.hlines(table.paper_best, *ends, style.BLACK, ":", label="the paper's best")
+    values.set(yscale="log", xlabel="$n$", ylabel="final $f$ of each run")
+    values.set_xticks(range(len(table)), table.n)
+    style.intervals(calls, costs.n, costs, "calls", **style.series(3) | {"linestyle": "-"})
+    calls.set(xlabel="$n$", ylabel="mean calls a run", xticks=costs.n, ylim=(0, None))
+    calls.set(title=f"Working: calls grow as $n^{{{growth(costs):.1f}}}$")
     calls.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    calls.yaxis.set_minor_formatter(StrMethodFormatter("{x:,.0f}"))
-    style.legend_below(result)
+    style.legend_below(result, columns=6)
     return result

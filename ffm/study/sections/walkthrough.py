@@ -1,5 +1,6 @@
 """§5.2.1 and §5.2.2, replayed by the solver and drawn from its trace."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -8,34 +9,35 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
 
-import ffm
 from ffm.filled import FilledFunction
-from ffm.study import parallel, style
+from ffm.settings import Variant
+from ffm.study import style
 from ffm.study.files import last_digit
+from ffm.study.runs import Experiment, one_run
 from ffm.study.sections.line import GRID, PROBLEM, draw_f, filled_on_grid, shade_lower_region
+from ffm.study.variants import WITHOUT_G
 from ffm.trace import Step
 
 M = 5
+CONVENTIONAL = {"method": "conventional", "sample": [1.043], "r": 4, "r_growth": 0.75}
+RULS = {"method": "ruls", "sample": [0, 2.2, 3.35], "b": 3, "m": M, "r": 3, "r_growth": 1}
+SUPPLIED = {("conventional", "x1")}  # printed numbers that are our inputs
+
+
+def replay(options: dict[str, Any], seed: int, run: int = 0, g: bool = True) -> OptimizeResult:
+    """A literal run on Problem 1."""
+    variant = Variant() if g else WITHOUT_G
+    return one_run(Experiment(PROBLEM, options | {"reading": "literal"}, {}, variant), seed, run)
 
 
 def replay_conventional() -> OptimizeResult:
-    """The paper's r goes from 4 to 3."""
-    return ffm.minimize(
-        PROBLEM, PROBLEM.bounds, method="conventional", reading="dip", x0=1.043, r=4, r_growth=0.75
-    )
+    return replay(CONVENTIONAL, 0)
 
 
 def replay_ruls(seed: int, run: int = 0) -> OptimizeResult:
-    options: dict[str, Any] = {
-        "sample": [0, 2.2, 3.35],
-        "b": 3,
-        "m": M,
-        "r": 3,
-        "r_growth": 1,
-        "reading": "dip",
-    }
-    rng = parallel.seed_for(seed, "walkthrough", run)
-    return ffm.minimize(PROBLEM, PROBLEM.bounds, method="ruls", rng=rng, **options)
+    """Unlike `replay`, it passes over runs whose random draws lead to no escape."""
+    runs = (replay(RULS, seed, later) for later in itertools.count(run))
+    return next(result for result in runs if result.trace.of_kind("escape"))
 
 
 def quantities(result: OptimizeResult) -> dict[str, float]:
@@ -56,26 +58,66 @@ def beside_the_paper(printed: pd.DataFrame, **results: OptimizeResult) -> pd.Dat
     values = np.array([ours[row.method].get(row.quantity, np.nan) for row in table.itertuples()])
     table["ours"] = values.round(4)
     table["agrees"] = abs(values - table.printed.astype(float)) <= table.printed.map(last_digit) / 2
+    table["computed"] = [
+        key not in SUPPLIED for key in zip(table.method, table.quantity, strict=True)
+    ]
     return table
 
 
+def closest(printed: pd.DataFrame, method: str, results: list[OptimizeResult]) -> OptimizeResult:
+    """The first of the runs that match most printed numbers."""
+    return max(results, key=lambda run: beside_the_paper(printed, **{method: run}).agrees.sum())
+
+
+def tally(
+    printed: pd.DataFrame, replays: dict[tuple[str, str], list[OptimizeResult]]
+) -> pd.DataFrame:
+    """For each method and variant, how well its runs match the computed numbers."""
+    rows = []
+    for (method, variant), results in replays.items():
+        tables = [beside_the_paper(printed, **{method: run}).query("computed") for run in results]
+        rows.append(
+            {
+                "method": method,
+                "variant": variant,
+                "numbers": len(tables[0]),
+                "most_matched": max(table.agrees.sum() for table in tables),
+                "runs": len(results),
+                "runs_matching_all": sum(table.agrees.all() for table in tables),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
 def cycle_figure(result: OptimizeResult, k: int, r: float) -> Figure:
-    """The k-th minimiser, P there, and the walk down P if it led anywhere."""
-    figure, ax = style.panels()
+    """f with its k-th minimiser, above P there with every descent of it."""
+    figure, (top, bottom) = style.panels(2, 1, height=4.4, sharex=True)
     trace = result.trace
     minimum = trace.of_kind("minimum")[k - 1]
-    draw_f(ax)
+    P = FilledFunction(minimum.x, minimum.fun, r)
+    draw_f(top)
+    _mark_descent(top, trace.of_kind("start")[k - 1], minimum, k)
     heights = filled_on_grid(minimum.x[0], r)
-    ax.plot(GRID, heights, "--", color=style.BLUE, label=f"$P(x, x_{k}^*)$, $r={r}$")
-    shade_lower_region(ax, minimum.fun)
-    _mark_descent(ax, trace.of_kind("start")[k - 1], minimum, k)
-    for escape in trace.of_kind("escape")[k - 1 : k]:
-        P = FilledFunction(minimum.x, minimum.fun, escape.size)
-        walked = [P(x, PROBLEM(x)) for x in escape.points]
-        ax.plot(escape.points, walked, ".", color=style.BLUE, label="steps down $P$")
-        _mark(ax, escape.x[0], P(escape.x, escape.fun), f"x_{k + 1}", "D", style.GREEN)
-    ax.set(ylim=(-6, 3.5))
-    style.legend_below(figure)
+    bottom.plot(GRID, heights, "--", color=style.BLUE, label=f"$P(x, x_{k}^*)$, $r={r}$")
+    bottom.plot(minimum.x, 0, "*", color=style.RED, markersize=12)
+    cycle = 0
+    for step in trace.steps:
+        cycle += step.kind == "minimum"
+        if cycle == k and step.kind in ("escape", "dead end"):
+            tried = [P(x, PROBLEM(x)) for x in step.points]
+            bottom.plot(step.points, tried, ".", color=style.BLACK, label="points tried")
+            end = step.x[0], P(step.x, step.fun)
+            if step.kind == "escape":
+                _mark(bottom, *end, f"x_{k + 1}", "D", style.GREEN)
+            else:
+                bottom.plot(*end, "X", color=style.PURPLE, ms=10, clip_on=False, label="dead end")
+    for ax in (top, bottom):
+        shade_lower_region(ax, minimum.fun)
+    top.set(xlabel="", ylabel="$f$", ylim=(-3.6, 2.8))
+    bottom.set(xlabel="$x$", ylabel="$P$")
+    if len(trace.of_kind("escape")) >= k:  # the dip is what matters
+        bottom.set(ylim=(-5, 2.5))
+    style.legend_below(figure, columns=6)
     return figure
 
 
@@ -85,13 +127,16 @@ def sample_figure(result: OptimizeResult, which: int) -> Figure:
     draw_f(ax)
     samples = result.trace.of_kind("sample")
     step = samples[which]
-    ax.plot(step.points, PROBLEM(step.points.T), "x", ms=12, color=style.BLUE, label="sample")
+    values = PROBLEM(step.points.T)
+    ax.plot(step.points, values, "x", ms=8, mew=1.5, color=style.BLUE, label="sample", zorder=4)
+    ax.set(ylim=(-3, 3))
     if step.size is not None:
         centre, half = samples[0].x[0], step.size / M
         ax.axvspan(centre - half, centre + half, color=style.ORANGE, alpha=0.2, lw=0, label="Γ")
-        ax.plot(centre, samples[0].fun, "s", color=style.GREY, label="$x_0$")
-    _mark(ax, step.x[0], step.fun, f"x_{which}", "o", style.ORANGE)
-    ax.set(ylim=(-3, 3))
+        ax.axvline(centre, color=style.GREY, linestyle=":", label="$x_0$")
+        ax.set(xlim=(centre - 1.5 * half, centre + 1.5 * half), ylim=(-2, 2.5))
+    ax.plot(step.x, step.fun, "o", ms=15, mfc="none", mec=style.RED, mew=1.5)
+    _name(ax, step.x[0], step.fun, f"x_{which}")
     style.legend_below(figure)
     return figure
 
@@ -106,12 +151,16 @@ def descent_figure(result: OptimizeResult) -> Figure:
 
 
 def _mark_descent(ax: Axes, start: Step, minimum: Step, k: int) -> None:
-    ax.plot(start.x, start.fun, "o", color=style.ORANGE, ms=7, label="start of the descent of $f$")
+    ax.plot(start.x, start.fun, "o", color=style.ORANGE, ms=7, label="start")
     _mark(ax, minimum.x[0], minimum.fun, f"x_{k}^*", "*", style.RED)
 
 
 def _mark(ax: Axes, x: float, y: float, name: str, marker: str, colour: str) -> None:
     ax.plot(x, y, marker, color=colour, markersize=12 if marker == "*" else 7, zorder=3)
-    plate = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    _name(ax, x, y, name)
+
+
+def _name(ax: Axes, x: float, y: float, name: str) -> None:
+    """Beneath the point, where no curve is, since each named point is low."""
     text = f"${name} = {x:z.2f}$"
-    ax.annotate(text, (x, y), (0, -20), textcoords="offset points", ha="center", bbox=plate)
+    ax.annotate(text, (x, y), (0, -12), textcoords="offset points", ha="center", va="top")

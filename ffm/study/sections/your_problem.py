@@ -11,17 +11,20 @@ from scipy.optimize import OptimizeResult
 import ffm
 from ffm import plot
 from ffm.api import METHODS
+from ffm.core.checks import Array
 from ffm.problems import PROBLEMS
 from ffm.study import parallel, stats, style
+from ffm.study.rescue import Rescue
 
 Results = dict[tuple[str, int], OptimizeResult]
 
 
 def run_all(f: Callable[..., Any], bounds: Any, seed: int, runs: int, maxfun: int) -> Results:
     """In this process, since a user's function may not survive being sent to another."""
+    rescue = Rescue()
     return {
-        (method, run): ffm.minimize(
-            f, bounds, method=method, maxfun=maxfun, rng=parallel.seed_for(seed, run)
+        (method, run): rescue.minimize(
+            method, run, f, bounds, maxfun=maxfun, rng=parallel.seed_for(seed, run)
         )
         for method in METHODS
         for run in range(runs)
@@ -46,6 +49,14 @@ def as_rows(results: Results) -> pd.DataFrame:
             "x": "(" + "; ".join(f"{value:.8g}" for value in result.x) + ")",
         }
         for (method, run), result in results.items()
+    )
+
+
+def best_in_words(row: pd.Series) -> str:
+    return (
+        f"The lowest value is **{row.fun:.8g}**, found by the {row.method} method in a run of "
+        f"{row.nfev:,} calls that ended with the status `{row.status}`. It is at\n\n"
+        f"x = {row.x.replace(';', ',')}."
     )
 
 
@@ -79,13 +90,24 @@ def landscape_figure(result: OptimizeResult, f: Callable[..., Any], seed: int) -
 
 
 def methods_figure(results: Results) -> Figure:
+    """For each method, the median of its runs' best values so far, in a band from best to worst."""
     figure, ax = style.panels(height=4)
-    for (method, _), result in results.items():
-        look = style.series(list(METHODS).index(method))
-        plot.convergence(result, ax, label=method, markevery=[-1], linewidth=1, alpha=0.8, **look)
+    calls = np.geomspace(1, max(result.nfev for result in results.values()), 400)
+    for i, method in enumerate(dict.fromkeys(method for method, _ in results)):
+        curves = [_best_by(calls, run) for key, run in results.items() if key[0] == method]
+        low, middle, high = np.quantile(curves, [0, 0.5, 1], axis=0, method="nearest")
+        look = style.series(i)
+        ax.plot(calls, middle, label=method, markevery=(10 * i, 40), **look)
+        ax.fill_between(calls, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    ax.set(xscale="log", xlabel="calls", ylabel="best $f$ so far")
     _trim_top(ax, list(results.values()))
     style.legend_below(figure)
     return figure
+
+
+def _best_by(calls: Array, result: OptimizeResult) -> Array:
+    when, values = np.transpose([(0, np.inf), *result.trace.improvements])
+    return np.asarray(values[np.searchsorted(when, calls, side="right") - 1])
 
 
 def _trim_top(ax: Any, results: list[OptimizeResult]) -> None:

@@ -1,0 +1,94 @@
+"""How fresh results compare with the committed ones."""
+
+import io
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+
+from ffm.study import files, provenance, stats
+from ffm.study.claims import ledger
+from ffm.study.files import RESULTS, ROOT
+
+Tables = dict[str, pd.DataFrame]
+COMPARED = ("_runs.csv", "/claims.csv", "/provenance.csv")
+
+
+def committed() -> Tables:
+    """From git, since the files on disk may be gone or redone. Outside a clone, from the disk."""
+    listing = _git("ls-tree", "-r", "--name-only", "HEAD", RESULTS).splitlines()
+    names = [name for name in listing if name.endswith(COMPARED)]
+    texts = {Path(name).stem: _git("show", f"HEAD:./{name}") for name in names}
+    return {k: files.read_result(io.StringIO(text)) for k, text in texts.items()} or saved_in(ROOT)
+
+
+def saved_in(folder: Path) -> Tables:
+    paths = (
+        path for path in (folder / RESULTS).glob("*.csv") if path.as_posix().endswith(COMPARED)
+    )
+    return {path.stem: files.read_result(path) for path in sorted(paths)}
+
+
+def report(old: Tables, new: Tables) -> str:
+    if not old:
+        return "There are no committed results to compare these with."
+    lines = [*_verdicts(old, new), *_runs(old, new), *_kernels(old)]
+    return "\n  ".join(["Beside the committed results:", *lines])
+
+
+def _verdicts(old: Tables, new: Tables) -> list[str]:
+    if "claims" not in old.keys() & new.keys():
+        return []
+    before = old["claims"].set_index("id").verdict
+    changed = [
+        f"Verdict changed from {ledger.in_words(was)} to {ledger.in_words(row.verdict)}: {row.claim}"
+        for row in new["claims"].itertuples()
+        if (was := before.get(row.id, "none")) != row.verdict
+    ]
+    return changed or ["No verdict changed."]
+
+
+def _runs(old: Tables, new: Tables) -> list[str]:
+    outcomes: dict[str, list[str]] = {}
+    for name in new:
+        if name.endswith("_runs") and name in old and not name.startswith("benchmark"):
+            outcomes.setdefault(_outcome(old[name], new[name]), []).append(
+                name.removesuffix("_runs")
+            )
+    if len(outcomes) == 1:
+        return [f"The runs {next(iter(outcomes))}."]
+    return [f"The runs of {', '.join(names)} {outcome}." for outcome, names in outcomes.items()]
+
+
+def _outcome(old: pd.DataFrame, new: pd.DataFrame) -> str:
+    """Of the runs that both have."""
+    plan = [*stats.labels(new), "run"]
+    if list(old.columns) != list(new.columns) or (both := new[plan].merge(old[plan])).empty:
+        return "are of other experiments, and cannot be compared"
+    old, new = both.merge(old), both.merge(new)
+    if files.to_csv(old) == files.to_csv(new):
+        return "are identical"
+    if moved := stats.disagreements(new, old):
+        return f"disagree, on the {moved[0]}" + f" and {len(moved) - 1} more" * (len(moved) > 1)
+    return "differ one by one, but agree within chance"
+
+
+def _kernels(old: Tables) -> list[str]:
+    rows = old.get("provenance", pd.DataFrame())
+    before = (
+        set(rows.blas[rows.made_by.str.endswith(".ipynb")].dropna()) if "blas" in rows else set()
+    )
+    if before <= {provenance.blas()}:
+        return []
+    return [
+        f"They were made with the BLAS kernel {', '.join(sorted(before))}, and these with "
+        f"{provenance.blas()}. Kernels round differently, and a search amplifies that."
+    ]
+
+
+def _git(*arguments: str) -> str:
+    try:
+        done = subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, encoding="utf-8")
+    except OSError:  # no git
+        return ""
+    return done.stdout

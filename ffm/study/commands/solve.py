@@ -1,0 +1,36 @@
+"""`make solve`: the last notebook, on the user's function."""
+
+import os
+
+import pandas as pd
+
+from ffm.study import files, tables, user_input
+from ffm.study.commands import reproduce
+from ffm.study.errors import UsageError
+
+
+def solve(settings: dict[str, str]) -> None:
+    if not {"function", "bounds"} <= settings.keys():
+        raise UsageError('give both, as in FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"')
+    user_input.check(settings["function"], settings["bounds"])
+    settings = settings | {"notebook": "your_problem"}
+    folder = reproduce.folder_for(settings)
+    # Named for this process, so that a later attempt cannot overwrite what an earlier one saved.
+    rescued = folder / f"unfinished_runs_{os.getpid()}.csv"
+    os.environ["FFM_RESCUE"] = str(rescued)
+    try:
+        reproduce.reproduce(settings)
+    except (UsageError, KeyboardInterrupt):
+        if rescued.exists():
+            print(f"So far: {_lowest(files.read_result(rescued))}")
+            print(f"Each run's best point is saved in {os.path.relpath(rescued)}.", flush=True)
+        raise
+    rescued.unlink(missing_ok=True)
+    table = files.read_result(folder / files.RESULTS / "your_problem.csv")
+    print(tables.for_reading(table).to_string(index=False))
+    print(f"Lowest: {_lowest(files.read_result(folder / files.RESULTS / 'your_problem_runs.csv'))}")
+    print(f"See {os.path.relpath(folder / 'notebooks')} and the figures beside it.")
+
+
+def _lowest(rows: pd.DataFrame) -> str:
+    return f"f = {rows.fun.min():.10g} at x = {rows.x[rows.fun.idxmin()].replace(';', ',')}"

@@ -1,0 +1,72 @@
+"""What is kept of a run, and what each reading of the paper would report from it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from scipy.optimize import OptimizeResult
+
+from ffm.problems import Problem
+from ffm.study.files import point_text
+from ffm.study.stats import solved_level
+from ffm.trace import Step
+
+PHASES = ("sample", "local", "filled")
+FATES = ("escaped", "passed", "missed")  # of a descent of P
+PRINTED = ("literal", "unconditional")
+CHANGED = ("best seen", "working")  # the first is the unconditional reading, keeping its best point
+METHOD, CONTROLS = "none", ("no Step 5", "g = 0", "multistart")  # in the column `control`
+OUTCOME = ("solved", "fun", "x")
+
+
+def as_row(problem: Problem, result: OptimizeResult) -> dict[str, Any]:
+    trace, level = result.trace, solved_level(problem.minimum)
+    last = (trace.of_kind("minimum") or [result])[-1]
+    fates = [fate for fate, _, _ in descents_of_filled(problem, result)]
+    return {
+        "solved": result.fun <= level,
+        "fun": result.fun,
+        "nfev": result.nfev,
+        "njev": result.njev,
+        "nit": result.nit,
+        **{f"{phase}_calls": trace.calls[phase] for phase in PHASES},
+        "x": point_text(result.x, 6),
+        "last_solved": last.fun <= level,
+        "last_fun": last.fun,
+        "last_x": point_text(last.x, 6),
+        "status": result.status.name,
+        "first_hit": next((calls for calls, fun in trace.improvements if fun <= level), math.nan),
+        "solver_steps": trace.solver_steps["local"],
+        **{fate: fates.count(fate) for fate in FATES},
+    }
+
+
+def as_returned(rows: pd.DataFrame) -> pd.DataFrame:
+    """The outcome is now the last minimiser, which is what Step 6 returns.
+
+    Only in the unconditional reading can that be worse than an earlier one, so its runs appear a
+    second time, as "best seen".
+    """
+    returned = rows.assign(**{name: rows[f"last_{name}"] for name in OUTCOME})
+    best = rows[rows.reading == "unconditional"].assign(reading="best seen")
+    both = pd.concat([returned, best], ignore_index=True)
+    order = {name: i for i, name in enumerate((*PRINTED, *CHANGED))}
+    return both.sort_values("reading", key=lambda names: names.map(order), kind="stable")
+
+
+def descents_of_filled(
+    problem: Problem, result: OptimizeResult
+) -> Iterator[tuple[str, Step, Step]]:
+    """The fate, x* and end of each descent of P from a minimiser that is not global.
+
+    Each ended lower than x*, or met lower ground and passed on, or missed it altogether.
+    """
+    level = solved_level(problem.minimum)
+    for step in result.trace.steps:
+        if step.kind == "minimum":
+            minimum, f_star = step, step.fun
+        elif step.kind in ("escape", "dead end") and f_star > level:
+            # The margin leaves out points that are lower only because x* is not exact.
+            met = problem(step.points.T).min() < f_star - 1e-9 * max(1, abs(f_star))
+            yield "escaped" if step.fun < f_star else "passed" if met else "missed", minimum, step

@@ -1,0 +1,47 @@
+"""From the literal reading to ours, one change at a time; and a second stand-in for fmincon."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from ffm.study import stats, style
+
+
+def ladder(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each change's success and calls, and its gain over the one before."""
+    table, before = [], None
+    for change, runs in rows.groupby("change", sort=False):
+        gain = {} if before is None else stats.difference(runs, before, "gain_points")
+        calls = stats.over_problems("calls", runs, lambda runs: runs("nfev").mean(1))
+        table.append({"change": change, **stats.success(runs), **gain, **calls})
+        before = runs
+    return pd.DataFrame(table)
+
+
+def by_problem(rows: pd.DataFrame) -> pd.DataFrame:
+    rates = rows.pivot_table(index="change", columns="problem", values="solved", sort=False)
+    return rates.add_suffix("_rate").reset_index()
+
+
+def solvers(rows: pd.DataFrame) -> pd.DataFrame:
+    """Success with each local solver, on the same seeds."""
+    size = np.where(rows.problem == "1", "one variable", "two variables")
+    table = []
+    for (problems, search), group in rows.groupby([size, "search"], sort=False):
+        row = {"problems": problems, "search": search}
+        for solver, runs in group.groupby("solver", sort=False):
+            row |= stats.success(runs, f"{solver}_rate")
+        table.append(row)
+    return pd.DataFrame(table)
+
+
+def figure(table: pd.DataFrame) -> Figure:
+    result, (success, calls) = style.panels(1, 2, height=3.6, sharey=True)
+    for ax, column in ((success, "success_rate"), (calls, "calls")):
+        style.intervals(ax, np.arange(len(table)), table, column, across=True, **style.series(0))
+        style.named_rows(ax, list(table.change))
+    success.set(xlabel="runs that reach the global minimum", xlim=(0, 1))
+    success.xaxis.set_major_formatter(PercentFormatter(1))
+    calls.set(xlabel="mean calls a run", xlim=(0, None))
+    return result
