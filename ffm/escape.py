@@ -27,7 +27,7 @@ from ffm.settings import Settings, Variant
 # The larger r is, the narrower P's dip. With SciPy's usual 20, the line search gives up short of
 # it, and a large r would seem to do harm.
 BACKTRACKS = 100
-# With a very large r a descent can creep along the dip for thousands of points. fmincon too has a cap.
+# With a very large r a descent can creep along the dip for thousands of points.
 MOST_TRIES = 500
 
 

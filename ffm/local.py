@@ -81,7 +81,8 @@ def descend(
 def _l_bfgs_b(value: Any, gradient: Any, x: Array, low: Array, high: Array, backtracks: int) -> int:
     bounds = list(zip(low.tolist(), high.tolist(), strict=True))
     accuracy = {"factr": 4.5e3, "pgtol": 1e-7, "maxls": backtracks}  # factr is ftol = 1e-12
-    return int(fmin_l_bfgs_b(value, x, gradient, bounds=bounds, **accuracy)[2]["nit"])
+    memory = min(max(10, 2 * len(x)), 60)  # nearer than the usual 10 to fmincon's full matrix
+    return int(fmin_l_bfgs_b(value, x, gradient, bounds=bounds, m=memory, **accuracy)[2]["nit"])
 
 
 def _trust_constr(value: Any, gradient: Any, x: Array, low: Array, high: Array, _: int) -> int:

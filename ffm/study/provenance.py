@@ -57,7 +57,7 @@ def merge(folder: Path, fresh: list[dict[str, str]]) -> None:
 
 @cache
 def blas() -> str:
-    """The kernels that NumPy's and SciPy's BLAS chose for this processor. The runs depend on them."""
+    """The kernels that NumPy's and SciPy's BLAS chose for this processor. Runs depend on them."""
     import scipy.linalg  # noqa: F401  (loads SciPy's)
 
     libraries = [info for info in threadpool_info() if info["user_api"] == "blas"]

@@ -1,4 +1,4 @@
-"""Numbers in prose. Each stands in a <span data-number="NAME">, which is refilled from the results."""
+"""Numbers in prose. Each stands in a <span data-number="NAME">, refilled from the results."""
 
 import html
 import re

@@ -1,4 +1,4 @@
-"""What `make solve` has found so far, kept on disk in case it fails, is interrupted or is killed."""
+"""What `make solve` has found so far, kept on disk in case it fails or is stopped."""
 
 import math
 import os

@@ -45,6 +45,11 @@ def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def rounded(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """To so many significant digits."""
+    return frame.map(lambda v: float(f"{v:.{digits}g}") if isinstance(v, float) else v)
+
+
 def escape(text: str) -> str:
     """Markdown that shows `text` as it is."""
     text = " ".join(text.split())
@@ -80,4 +85,6 @@ def _percent(value: float) -> str:
 
 
 def _rough(value: float) -> str:
+    if 0.1 <= value < 10:
+        return f"{value:.2f}"
     return f"{value:,.0f}" if 100 <= value < np.inf else number(float(f"{value:.3g}"))

@@ -71,7 +71,7 @@ def _import_file(path: Path) -> ModuleType:
 
 
 def parse_bounds(text: str) -> Array:
-    """From pairs written as in Python, such as "[(-pi, pi)] * 2 + [(0, 1)]". Nothing is executed."""
+    """From pairs as in Python, such as "[(-pi, pi)] * 2 + [(0, 1)]". Nothing is executed."""
     try:
         pairs = _value(ast.parse(text.strip().replace("−", "-"), mode="eval").body)
         return np.column_stack(read_bounds(pairs))

@@ -15,16 +15,18 @@ COLUMNS = {
     "verdict": "Verdict",
     "literal": "Literal",
     "unconditional": "Unconditional",
-    "changed": "With our changes",
+    "changed": "Our versions",
+    "matched": "A control\ndoes as well",
 }
 
 
 def figure(table: pd.DataFrame) -> Figure:
     rows = ledger.findings(table)
     rows = rows.sort_values("verdict", key=lambda v: v.map(VERDICTS.index), kind="stable")
+    rows["matched"] = ledger.matched(rows).map({True: "yes", False: ""})
     parts = {
-        "Claims that rest on runs": (rows[rows.literal != ""], COLUMNS),
-        "Claims that do not": (rows[rows.literal == ""], {"verdict": "Verdict"}),
+        "Claims judged on runs of the method": (rows[rows.literal != ""], COLUMNS),
+        "Other claims": (rows[rows.literal == ""], {"verdict": "Verdict"}),
     }
     sizes = [len(part) + 1 for part, _ in parts.values()]
     result, axes = style.panels(2, 1, height=0.245 * sum(sizes) + 0.3, height_ratios=sizes)
@@ -34,17 +36,17 @@ def figure(table: pd.DataFrame) -> Figure:
 
 
 def _grid(ax: Axes, heading: str, rows: pd.DataFrame, columns: dict[str, str]) -> None:
-    ax.text(-2.7, -1, heading, va="center", weight="bold")
+    ax.text(-3.15, -1, heading, va="center", weight="bold")
     for y, title in enumerate(rows.title):
-        ax.text(-2.7, y, title, va="center")
+        ax.text(-3.15, y, title, va="center", size=9.5)
     for i, (column, name) in enumerate(columns.items()):
         x = i + 0.15 * bool(i)
         ax.text(x + 0.5, -1, name, ha="center", va="center", weight="bold", size=9)
         for y, verdict in enumerate(rows[column]):
-            if verdict:
+            if verdict in COLOURS:
                 ax.add_patch(
                     Rectangle((x + 0.02, y - 0.45), 0.96, 0.9, color=COLOURS[verdict], lw=0)
                 )
             ax.text(x + 0.5, y, ledger.in_words(verdict) or "–", ha="center", va="center", size=9)
-    ax.set(xlim=(-2.7, 4.15), ylim=(len(rows) - 0.5, -1.5))
+    ax.set(xlim=(-3.15, 5.15), ylim=(len(rows) - 0.5, -1.5))
     ax.set_axis_off()

@@ -102,7 +102,7 @@ for method, section, name in (
     "§5.2.2",
     "The proposed method needs markedly fewer calls than the conventional one.",
     "On Problem 1 it saves at least 10%, by an interval that excludes no saving, both in a whole "
-    "run and up to its first hit of the minimum.",
+    "run and up to its first hit of the minimum; and the saving may be as large as printed.",
     COMPARISON,
     "RULS saves calls on Problem 1",
 )
@@ -110,16 +110,22 @@ def fewer_evaluations(read: Read) -> Finding:
     rows = read("comparison_ratios").query("problem == '1' and gradient == 'differences'")
     printed = read("paper/mean_calls").set_index("method").mean_calls.astype(float)
 
+    theirs = printed.ruls / printed.conventional
+
     def test(row: pd.DataFrame) -> Outcome:
-        text = f"ratio {row.all_calls.item():.2f}, and {row.first_hit_calls.item():.2f} to the first hit"
-        return by_parts([saves(row, "all_calls"), saves(row, "first_hit_calls")]), text
+        whole, to_hit = row.all_calls.item(), row.first_hit_calls.item()
+        parts = (
+            saves(row, "all_calls"),
+            saves(row, "first_hit_calls"),
+            row.all_calls_low.item() <= theirs,
+        )
+        return by_parts(parts), f"ratio {whole:.2f}, and {to_hit:.2f} to the first hit"
 
     def control(reading: str) -> str:
         lead = tables.points(rows.success_points[rows.reading == reading].item())
         return f"{WITHOUT_RULS} RULS moves success by {lead} points ({reading})."
 
-    paper = f"ratio {printed.ruls / printed.conventional:.2f}"
-    return across(each_reading(rows, test), control, paper)
+    return across(each_reading(rows, test), control, f"ratio {theirs:.2f}")
 
 
 untestable(

@@ -17,7 +17,7 @@ from ffm.study.claims import (  # noqa: F401  (they enter their claims)
     theory,
 )
 from ffm.study.claims.claim import CLAIMS, PARTLY, VERDICTS, Read
-from ffm.study.claims.readings import rank
+from ffm.study.claims.readings import AS_WELL, rank
 from ffm.study.rows import PRINTED
 
 ADDED = ["title", "reading", "control", *PRINTED, "changed"]  # since the first format
@@ -87,6 +87,11 @@ def findings(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(verdict=table.verdict.mask(mixed, PARTLY)).drop_duplicates("title")
 
 
+def matched(table: pd.DataFrame) -> pd.Series:
+    """Where some control does about as well as the method."""
+    return table.control.str.contains(AS_WELL, regex=False)
+
+
 def in_words(verdict: str) -> str:
     return verdict.replace("-", " ")
 
@@ -109,14 +114,11 @@ def borderline(table: pd.DataFrame) -> str:
 
 def summary(table: pd.DataFrame, folder: str = "") -> str:
     """The findings by verdict, each linked to its evidence."""
-    rows, lines = findings(table), []
+    rows, lines = findings(table), ["| Verdict | The paper's claim |", "| --- | --- |"]
+    rows["link"] = [_link(row.title, row, folder) for row in rows.itertuples()]
     for verdict in VERDICTS:
-        if links := [
-            _link(row.title, row, folder) for row in rows[rows.verdict == verdict].itertuples()
-        ]:
-            lines.append(f"| {in_words(verdict)} | {'; '.join(links)} |\n")
-    listing = "| Verdict | The paper's claim |\n| --- | --- |\n" + "".join(lines)
-    return f"**{tally(table)}** {borderline(table)}\n\n{listing}"
+        lines.append(f"| {in_words(verdict)} | {'; '.join(rows.link[rows.verdict == verdict])} |")
+    return f"**{tally(table)}** {borderline(table)}\n\n" + "".join(f"{line}\n" for line in lines)
 
 
 def in_full(table: pd.DataFrame, linked: bool = True) -> str:

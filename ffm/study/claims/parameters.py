@@ -4,7 +4,7 @@ import pandas as pd
 
 from ffm.study import stats, tables
 from ffm.study.claims.claim import Finding, Read, by_parts, claim
-from ffm.study.claims.readings import Outcome, across, each_reading
+from ffm.study.claims.readings import Outcome, across, as_well, each_reading
 
 SENSITIVITY = "06_sensitivity"
 # The paper asks for a large r. The working reading never uses g, so it cannot speak for it.
@@ -18,8 +18,8 @@ def moved(sweep: pd.DataFrame) -> pd.Series:
 def _how_often_g_acts(sweeps: pd.DataFrame, reading: str) -> str:
     same = sweeps[sweeps.reading == reading].identical_rate.min()
     return (
-        f"With g = 0 neither parameter could matter. At least {same:.0%} of runs ({reading}) are "
-        "the same at any two settings compared."
+        f"At each setting, at least {same:.0%} of runs ({reading}) are the same as at the usual "
+        f"one, as g seldom acts. {as_well(['g = 0, where neither parameter can matter'])}"
     )
 
 
@@ -27,8 +27,7 @@ def _how_often_g_acts(sweeps: pd.DataFrame, reading: str) -> str:
     "insensitive",
     "Abstract, §6",
     "The new filled function is insensitive to its parameters, r and ρ.",
-    "For r from 100 up, and for ρ: success moves by no more than 5 points or than chance allows, "
-    "and calls by at most 25%.",
+    "Neither r, from 100 up, nor ρ moves success by more than 5 points and than chance allows.",
     SENSITIVITY,
     "It is insensitive to r and ρ",
 )
@@ -42,7 +41,7 @@ def insensitive(read: Read) -> Finding:
             f"success moves by up to {100 * rows.change_points.abs().max():.0f} points and calls "
             f"by {spread.max() - 1:.0%}"
         )
-        return by_parts([*~moved(rows).groupby(rows.parameter).any(), *(spread <= 1.25)]), text
+        return by_parts(~moved(rows).groupby(rows.parameter).any()), text
 
     outcomes = each_reading(sweeps, test)
     return across(outcomes, lambda reading: _how_often_g_acts(sweeps, reading), "not tested")

@@ -10,6 +10,7 @@ from ffm.study.claims.claim import NOT_REPRODUCED, PARTLY, REPRODUCED, WITH_CHAN
 from ffm.study.rows import CONTROLS, METHOD, PRINTED, as_returned
 
 Outcome = tuple[str, str]  # a verdict, and the evidence in words
+AS_WELL = "About as good, or better"
 rank = (NOT_REPRODUCED, PARTLY, REPRODUCED).index
 
 
@@ -21,7 +22,8 @@ def across(outcomes: dict[str, Outcome], control: Callable[[str], str], paper: s
     if verdict != REPRODUCED and REPRODUCED in verdicts.values():
         verdict = WITH_CHANGES
         deciding = [reading for reading in verdicts if verdicts[reading] == REPRODUCED]
-    ours = "; ".join(f"{reading}: {evidence}" for reading, (_, evidence) in outcomes.items())
+    named = len(outcomes) > 1
+    ours = "; ".join(f"{reading}: " * named + text for reading, (_, text) in outcomes.items())
     return Finding(verdict, ours, paper, ", ".join(deciding), control(deciding[0]), verdicts)
 
 
@@ -55,4 +57,4 @@ def beside_controls(rows: pd.DataFrame, reading: str) -> str:
 
 def as_well(controls: Iterable[str]) -> str:
     names = ", ".join(controls)
-    return f"As good or better: {names}." if names else "No control does as well."
+    return f"{AS_WELL}: {names}." if names else "No control does as well."

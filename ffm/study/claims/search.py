@@ -20,6 +20,10 @@ from ffm.study.sections.rivals import OURS
 CONTROLS, RIVALS = "02a_controls", "06a_rivals"
 
 
+def leads(table: pd.DataFrame, column: str) -> pd.Series:
+    return (table[column] > 0.05) & (table[f"{column}_low"] > 0)
+
+
 @claim(
     "algorithm-as-printed",
     "§4.2",
@@ -58,8 +62,8 @@ def stop_rule(read: Read) -> Finding:
     "filled-function-helps",
     "§3",
     "The term g of the filled function leads the search to lower minima.",
-    "Success is higher than with g = 0, by an interval that excludes zero, both in one variable "
-    "and in more.",
+    "Success is more than 5 points above that with g = 0, by an interval that excludes zero, both "
+    "in one variable and in more.",
     CONTROLS,
     "The term g leads to lower minima",
 )
@@ -68,12 +72,12 @@ def g_helps(read: Read) -> Finding:
     gains = read("controls_gains").query("problems != 'all problems' and reading != 'best seen'")
 
     def test(rows: pd.DataFrame) -> Outcome:
-        leads = zip(rows.over_no_g_points, rows.problems, strict=True)
-        text = ", ".join(f"{tables.points(lead)} points in {size}" for lead, size in leads)
-        return by_parts(rows.over_no_g_points_low > 0), text
+        gained = zip(rows.over_no_g_points, rows.problems, strict=True)
+        text = ", ".join(f"{tables.points(lead)} points in {size}" for lead, size in gained)
+        return by_parts(leads(rows, "over_no_g_points")), text
 
     def control(reading: str) -> str:
-        rows = gains[(gains.reading == reading) & (gains.over_no_g_points_low <= 0)]
+        rows = gains[(gains.reading == reading) & ~leads(gains, "over_no_g_points")]
         return as_well(f"g = 0 in {size} ({reading})" for size in rows.problems)
 
     return across(each_reading(gains, test), control)
@@ -83,8 +87,8 @@ def g_helps(read: Read) -> Finding:
     "efficient",
     "Abstract, §6",
     "The algorithm is efficient.",
-    "It succeeds more often than multistart given the same calls, by an interval that excludes "
-    "zero.",
+    "Its success is more than 5 points above that of multistart with the same calls, by an "
+    "interval that excludes zero.",
     CONTROLS,
     "It is more efficient than restarting",
 )
@@ -93,17 +97,17 @@ def efficient(read: Read) -> Finding:
 
     def test(rows: pd.DataFrame) -> Outcome:
         lead = f"{tables.points(rows.over_multistart_points.item())} points over multistart"
-        return by_parts(rows.over_multistart_points_low > 0), lead
+        return by_parts(leads(rows, "over_multistart_points")), lead
 
     control = partial(beside_controls, as_returned(read("controls_runs")))
     return across(each_reading(gains, test), control)
 
 
 def _ahead(rows: pd.DataFrame) -> tuple[Outcome, list[str]]:
-    """Whether Eq. 6 succeeds oftener than each rival, or as often in fewer calls; and which hold out."""
+    """Whether Eq. 6 is ahead of each rival, in success or else in calls; and which hold out."""
     rivals = rows[rows.function != OURS]
     cheaper = (rivals.calls_ratio <= 0.9) & (rivals.calls_ratio_high < 1)
-    ahead = (rivals.behind_points_low > 0) | (cheaper & (rivals.behind_points_high >= 0))
+    ahead = leads(rivals, "behind_points") | (cheaper & (rivals.behind_points_high >= 0))
     text = ", ".join(
         f"{r.function} {r.success_rate:.0%} in {r.calls} calls" for r in rows.itertuples()
     )
@@ -114,8 +118,8 @@ def _ahead(rows: pd.DataFrame) -> tuple[Outcome, list[str]]:
     "better-than-earlier",
     "§1, §6",
     "The new filled function improves on the earlier ones.",
-    "In the same cycle, equally tuned, Eq. 6 succeeds more often than each of Eqs. 2-5, or no less "
-    "often in at least 10% fewer calls. Intervals must exclude equality.",
+    "In the same cycle, equally tuned, Eq. 6 leads each of Eqs. 2-5 by more than 5 points of "
+    "success, or succeeds no less often in 10% fewer calls. Intervals must exclude equality.",
     RIVALS,
     "It beats earlier filled functions",
 )
@@ -131,8 +135,8 @@ def better_than_earlier(read: Read) -> Finding:
     "smoothness-helps",
     "§2.2, §3",
     "Being continuously differentiable makes the filled function easier to minimise.",
-    "Eq. 6 succeeds more often than versions of it with a kink and with a jump, or no less often "
-    "in at least 10% fewer calls. Intervals must exclude equality.",
+    "Eq. 6 leads versions of it with a kink and with a jump by more than 5 points of success, or "
+    "succeeds no less often in 10% fewer calls. Intervals must exclude equality.",
     RIVALS,
     "Smoothness helps the local solver",
 )

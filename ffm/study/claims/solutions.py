@@ -54,7 +54,7 @@ for number in range(1, 10):
 def at_either_b(
     read: Read, measure: Callable[[pd.DataFrame], pd.Series], unit: str, paper: str = ""
 ) -> Finding:
-    """`measure` says which parts of a claim some runs bear out. The paper gives no b for Table 2."""
+    """`measure` says which parts of a claim the runs bear out. The paper gives no b."""
     rows = as_returned(read("table2_runs"))
 
     def best(runs: pd.DataFrame) -> tuple[pd.Series, int]:
@@ -67,9 +67,9 @@ def at_either_b(
 
     def control(reading: str) -> str:
         lanes = rows[rows.reading == reading].groupby("control")
-        holds = {name: best(lanes.get_group(name))[0] for name in (METHOD, *CONTROLS)}
-        equal = [name for name in CONTROLS if holds[name].sum() >= holds[METHOD].sum()]
-        listing = ", ".join(f"{name} {of(holds[name])}" for name in CONTROLS)
+        found = {name: best(lanes.get_group(name)) for name in (METHOD, *CONTROLS)}
+        equal = [name for name in CONTROLS if found[name][0].sum() >= found[METHOD][0].sum()]
+        listing = ", ".join(f"{of(found[c][0])} by {c} (b = {found[c][1]})" for c in CONTROLS)
         return f"For the {reading} reading: {listing}. {as_well(equal)}"
 
     return across(each_reading(rows[rows.control == METHOD], test), control, paper)

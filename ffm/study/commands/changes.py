@@ -41,7 +41,7 @@ def _verdicts(old: Tables, new: Tables) -> list[str]:
         return []
     before = old["claims"].set_index("id").verdict
     changed = [
-        f"Verdict changed from {ledger.in_words(was)} to {ledger.in_words(row.verdict)}: {row.claim}"
+        f"Changed from {ledger.in_words(was)} to {ledger.in_words(row.verdict)}: {row.claim}"
         for row in new["claims"].itertuples()
         if (was := before.get(row.id, "none")) != row.verdict
     ]

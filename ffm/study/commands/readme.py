@@ -1,4 +1,4 @@
-"""The README's generated passages, each between <!-- NAME --> and <!-- /NAME -->, and its numbers."""
+"""The README's numbers, and its generated passages between <!-- NAME --> and <!-- /NAME -->."""
 
 import re
 

@@ -38,7 +38,7 @@ def problem1_counts(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     means = runs[runs.problem == "1"].groupby(BY[1:], sort=False)[counts].mean().reset_index()
     means.insert(3, "paper", means.method.map(printed.set_index("method").mean_calls))
     names = {"solved": "success_rate", "nfev": "calls", "njev": "gradients", "nit": "iterations"}
-    return means.rename(columns=names).astype({"paper": float}).round(2)
+    return means.round(2).rename(columns=names).astype({"paper": float})
 
 
 def ratios(runs: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,9 @@ def per_descent(runs: pd.DataFrame) -> pd.DataFrame:
         pairs, row = ruls.merge(plain, on=["problem", "run"]), {"reading": reading}
         for name, measure in measures.items():
             row |= stats.over_problems(name, pairs, measure, geometric=True)
-        rows.append(row)
+        sums = pairs.groupby("problem").sum(numeric_only=True)
+        saving = sums.charged_x / sums.nit_x < sums.charged_y / sums.nit_y
+        rows.append(row | {"saving_rate": saving.mean()})
     return pd.DataFrame(rows)
 
 

@@ -18,9 +18,9 @@ from ffm.trace import Step
 
 MOST_RUNS = 1000
 LOOKS: dict[str, dict[str, Any]] = {
-    "missed": {"color": style.BLACK, "ls": ":", "label": "descent of $P$ that misses"},
-    "passed": {"color": style.RED, "ls": "-", "label": "one that passes"},
-    "escaped": {"color": style.GREEN, "ls": "-", "label": "one that escapes"},
+    "missed": {"color": style.BLACK, "ls": ":", "label": "descent of $P$: misses"},
+    "passed": {"color": style.RED, "ls": "-", "label": "descent of $P$: passes"},
+    "escaped": {"color": style.GREEN, "ls": "-", "label": "descent of $P$: escapes"},
 }
 
 
