@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ffm import cycle
-from ffm.adaptive.search import Options, Search, search_space
+from ffm.adaptive import search
 from ffm.core import checks
 from ffm.core.box import Box, read_bounds
 from ffm.core.calling import as_caller, ways_to_call
@@ -22,7 +22,7 @@ from ffm.core.scipy_habits import accepts_scipy_habits, extra_arguments
 from ffm.settings import Settings
 from ffm.status import Status, Stop
 
-METHODS = {"adaptive": Options, "ruls": Settings, "conventional": Settings}
+METHODS = {"adaptive": search.Options, "ruls": Settings, "conventional": Settings}
 
 
 @accepts_scipy_habits
@@ -99,8 +99,6 @@ def minimize(
     limits = Limits(maxfun, maxiter, maxtime, target)
     box = Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
-    if method == "adaptive":
-        box, start = search_space(box, start)
     args = extra_arguments(func, args)
     gradient = _gradient(jac, args, vectorized)
     with ExitStack() as cleanup:
@@ -126,7 +124,7 @@ def _search(
         objective(objective.box.lower)
         return Status.CONVERGED
     if method == "adaptive":
-        return Search(objective, start, rng).run(settings)
+        return search.run(objective, start, rng, settings)
     return cycle.run(objective, start, rng, settings, use_ruls=method == "ruls")
 
 

@@ -64,8 +64,10 @@ class Step5:
         axis, second_sign = divmod(self.objective.nit - 1, 2)
         ways = list(walking.directions(self.objective.box, P.x_star, axis))
         first = second_sign if len(ways) > 1 and ways[0][0] == ways[1][0] else 0
-        ends = (self._minimise(P, *way[1:]) for way in ways[first:] + ways[:first])
-        return next((end for end in ends if end.fx < math.inf), None)
+        for _, direction, room in ways[first:] + ways[:first]:
+            if (end := self._minimise(P, direction, room)).fx < math.inf:
+                return end
+        return None
 
     def _minimise(self, P: Filled, direction: Array, room: float) -> Escape:
         objective, variant = self.objective, self.variant

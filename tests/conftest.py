@@ -7,10 +7,25 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import ffm
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(params=["adaptive", "ruls", "conventional"], scope="module")
+def method(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def solve(method):
+    def solve(func, bounds=((-2, 3), (-3, 2)), *args, **options):
+        return ffm.minimize(func, bounds, *args, **{"method": method, "rng": 0} | options)
+
+    return solve
 
 
 class Checkout:

@@ -2,10 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import rosen
+from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
 from ffm.problems import PROBLEMS
+from ffm.study.benchmark.fits import MODELS, Fit
 from ffm.study.stats import solved_level
 
 
@@ -85,3 +86,92 @@ def test_on_one_smooth_basin_gradients_save_calls_and_evolution_is_skipped(seed)
     helped = ffm.minimize(lambda x: (x @ x, 2 * x), [(-2, 3)] * 6, jac=True, rng=seed)
     assert helped.nfev < plain.nfev
     assert helped.trace.calls["evolution"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fit_whose_box_spans_many_decades(seed):
+    t = np.logspace(-5, 1, 40)
+
+    def curve(p):
+        return p[0] * np.exp(-p[1] * t) + p[2] * np.exp(-p[3] * t)
+
+    data = curve([3, 2000, 1, 0.7])
+
+    def f(p):
+        return ((curve(p) - data) ** 2).sum()
+
+    result = ffm.minimize(f, [(1e-3, 1e6), (1e-4, 1e8)] * 2, rng=seed)
+    assert result.fun == f(result.x) < 1e-18
+
+
+def test_a_decade_wide_box_does_no_harm_to_a_linear_problem():
+    result = ffm.minimize(lambda x: rosen(x / 5), [(1e-9, 10)] * 6, rng=0)
+    assert result.fun < 1e-12
+
+
+def test_a_gradient_serves_on_the_logarithmic_scale_too():
+    def f(x):
+        return (np.log(x / [1e-3, 1e4]) ** 2).sum(), 2 * np.log(x / [1e-3, 1e4]) / x
+
+    result = ffm.minimize(f, [(1e-8, 1e8)] * 2, jac=True, rng=0)
+    assert result.x == pytest.approx([1e-3, 1e4], rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fit_in_a_curved_valley(seed):
+    t = np.linspace(50, 125, 16)
+
+    def curve(p):
+        return p[0] * np.exp(p[1] / (t + p[2]))
+
+    data = curve([0.007, 6000, 340]).round()
+    with np.errstate(all="ignore"):
+        box = [(0, 5), (0, 1e6), (0, 5e4)]
+        result = ffm.minimize(lambda p: ((curve(p) - data) ** 2).sum(), box, rng=seed)
+    assert result.success
+    assert result.fun == pytest.approx(0.92045084, rel=1e-7)
+
+
+def test_a_small_well_in_a_bowl_is_usually_found():
+    found = 0
+    for seed in range(20):
+        c = np.random.default_rng(seed).uniform(-0.7, 0.7, 3)
+
+        def f(x, c=c):
+            return x @ x - (c @ c + 1) * max(0, 1 - ((x - c) ** 2).sum() / 0.04) ** 2
+
+        found += ffm.minimize(f, [(-1, 1)] * 3, target=-0.9, rng=100 + seed).success
+    assert found >= 17
+
+
+def test_a_minimum_on_a_face_of_the_box_is_exact():
+    def f(x):
+        return rosen(x[:4]) + (x[4] + x[0]) ** 2 + (x[5] - x[1] - 9) ** 2
+
+    bounds = [(-2, 2)] * 4 + [(0, 1), (-1, 1)]
+    result = ffm.minimize(f, bounds, rng=0)
+    assert list(result.x[4:]) == pytest.approx([0, 1], abs=1e-12)
+    assert result.fun <= minimize(f, result.x, bounds=bounds, tol=1e-15).fun + 1e-10
+
+
+def test_a_descent_that_never_stops_gaining_is_no_success(monkeypatch):
+    monkeypatch.setattr("ffm.adaptive.moves.LAST_POLISHES", 1)
+
+    def steep_valley(x):
+        return 1e12 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2
+
+    result = ffm.minimize(steep_valley, [(-3, 3), (-1, 9)], patience=1, tol=100, x0=[-2, 4], rng=0)
+    assert result.fun > 1e-3
+    assert (result.status, result.success) == (ffm.Status.UNSETTLED, False)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_success_in_a_very_loose_box_means_a_local_minimum(seed):
+    fit = Fit(MODELS["shifted power"], np.random.default_rng(seed))
+    bounds = fit.bounds * 20
+    with np.errstate(all="ignore"):
+        result = ffm.minimize(fit, bounds, patience=1, rng=seed)
+        size = abs(result.x) + 1e-12
+        start = np.clip(result.x / size, *bounds.T / size)
+        further = least_squares(lambda z: fit.residuals(z * size), start, bounds=bounds.T / size)
+    assert not result.success or result.fun <= 2 * further.cost * (1 + 1e-6)

@@ -22,6 +22,26 @@ def test_working_reading_finds_the_optimum(method, name, most):
     assert result.nfev == sum(result.trace.calls.values()) < most
 
 
+@pytest.mark.parametrize("solver", ["L-BFGS-B", "trust-constr"])
+def test_literal_reading_replays_the_worked_example(solver):
+    options = {"x0": [1.043], "r": 4, "r_growth": 0.75, "solver": solver}
+    result = run(method="conventional", reading="literal", **options)
+    stops = [step.x[0] for step in result.trace.steps if step.kind in ("minimum", "escape")]
+    assert stops == pytest.approx([1.7062, 0.1833, -0.1964, -1.0967, -1.4523], abs=1e-4)
+    assert result.status is ffm.Status.CONVERGED
+    assert [step.x[0] for step in result.trace.of_kind("dead end")] == pytest.approx(
+        [-2, 4], abs=0.01
+    )
+
+
+def test_unconditional_reading_goes_on_from_a_higher_point_and_keeps_the_best():
+    result = run(method="conventional", reading="unconditional", x0=-1.4, B=3)
+    first, second, *_ = result.trace.of_kind("minimum")
+    assert result.trace.of_kind("escape")[0].fun > first.fun == pytest.approx(ONE.minimum)
+    assert second.nfev > first.nfev
+    assert result.fun == pytest.approx(ONE.minimum)
+
+
 def test_literal_reading_often_fails():
     values = [run(PROBLEMS["7"], rng=seed, reading="literal").fun for seed in range(20)]
     assert 0 < sum(value < -186 for value in values) < 10
@@ -92,7 +112,7 @@ def test_rays_reach_a_basin_off_the_axes():
 @pytest.mark.parametrize(
     "option",
     [{"r": -1}, {"rho": 3}, {"b": 0}, {"m": 1}, {"delta": 0}, {"eps": -1}, {"B": 1.5}, {"rays": -1},
-     {"r_growth": "2"}, {"step": 2}, {"reading": "plain"}, {"sample": [9]}],
+     {"r_growth": "2"}, {"step": 2}, {"reading": "plain"}, {"sample": [9]}, {"solver": "fmincon"}],
     ids=str,
 )  # fmt: skip
 def test_a_bad_option_is_named(option):

@@ -1,6 +1,7 @@
-"""Projected BFGS, with no absolute tolerance on f and a difference step that suits its rounding.
+"""BFGS that takes its differences along its own directions, in which f is equally curved.
 
-L-BFGS-B has neither, so its answer depends on f's units, and it forgets a narrow valley's shape.
+So a narrow valley costs it no accuracy, and nothing depends on the units of x or f. L-BFGS-B
+has absolute tolerances, takes differences along the axes and forgets a valley's shape.
 """
 
 import math
@@ -8,106 +9,114 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg.blas import dger
 
 from ffm.adaptive import tuning
 from ffm.core import gradients
+from ffm.core.box import Box
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
 GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the search
-EPS = sys.float_info.epsilon
+Point = tuple[Array, float]
+NOISE = 4 * sys.float_info.epsilon  # in f, as a share of it
 
 
 def bfgs(
-    objective: Objective,
-    x: Array,
-    fx: float,
-    radius: float,
-    f_range: float,
-    tolerance: float,
-    give_up: GiveUp,
-) -> tuple[Array, float]:
-    box = objective.box
-    step = max(_difference_step(abs(fx) / f_range, 100), min(1e-8, radius / 100))
-    gradient = gradients.gradient(objective, x, fx, step)
-    unit = math.hypot(*gradient)  # f is measured in this, so that no square overflows
+    objective: Objective, start: Point, rows: Array, step: float, tolerance: float, give_up: GiveUp
+) -> tuple[Array, float, bool]:
+    """Where it ends, f there, and whether it ran out of iterations.
+
+    `rows` are the directions, updated in place: their outer products sum to the inverse Hessian.
+    The first move is about one row long, and the first differences take `step` of a row.
+    """
+    box, (x, fx) = objective.box, start
+    walled = pin(rows, box, x, None)
+    slopes = gradients.slopes_along(objective, x, fx, rows, step)
+    unit = math.hypot(*slopes)  # f is measured in this, so that no square overflows
     if not 0 < unit < math.inf:
-        return x, fx
-    gradient /= unit
-    inverse_hessian, curvature, short_steps = None, 0.0, 0
-    for _ in range(200 + 100 * box.n):
-        free = np.where(gradient > 0, x > box.lower, x < box.upper)
-        pull = gradient * free
-        slope = math.sqrt(pull.dot(pull))
-        if not slope:
+        return x, fx, False
+    slopes /= unit
+    updates, short_steps, stiffness = 0, 0, 0.0
+    for _ in range(24 + 8 * box.n):
+        free = 1.0 if walled is None else ~walled | (slopes < 0)
+        pull = slopes * free
+        if not (steepness := math.sqrt(pull.dot(pull))):
             break
-        direction = (
-            pull * (-radius / slope)
-            if inverse_hessian is None
-            else -inverse_hessian.dot(pull) * free
-        )
-        y, fy = _line_search(
-            objective, x, fx, direction, unit * float(pull.dot(direction)), tolerance
-        )
+        pull *= -1 if updates else -1 / steepness
+        direction, slope = pull.dot(rows), unit * float(slopes.dot(pull))
+        if updates:  # balance a difference's bias against the rounding of f and of x
+            step = 2 * math.sqrt(NOISE * abs(fx) / unit + box.resolution * stiffness * steepness)
+        t, y, fy = _line_search(objective, (x, fx), direction, slope, tolerance, (rows, step))
         if fy >= fx:
             break
-        moved, x, fx = y - x, y, fy
-        short_steps = short_steps + 1 if _longest(moved) < tolerance else 0
+        length, x, fx = longest(moved := y - x), y, fy
+        short_steps = short_steps + 1 if length < tolerance else 0
         if short_steps == 2 or give_up(x, fx):
             break
-        if curvature:
-            step = _difference_step(abs(fx) / unit + slope, curvature)
-        before, gradient = gradient, gradients.gradient(objective, x, fx, step) / unit
-        change = (gradient - before) * free
-        if (bend := float(moved.dot(change))) > 0:
-            curvature = max(float(change.dot(change)) / bend, curvature / 2)
-            if inverse_hessian is None:
-                inverse_hessian = np.eye(box.n) * (moved.dot(moved) / bend)
-            _update(inverse_hessian, moved, change, bend)
-        elif inverse_hessian is not None:
-            inverse_hessian *= 2
-    return x, fx
+        was, walled = walled, pin(rows, box, x, walled)
+        before, slopes = slopes, gradients.slopes_along(objective, x, fx, rows, step) / unit
+        if walled is not None and (was is None or (walled & ~was).any()):
+            continue  # the rows have changed, so the slopes cannot be compared
+        change = (slopes - before) * free
+        pull *= t
+        bend, size = float(pull.dot(change)), float(pull.dot(pull))
+        if not bend > 0:
+            unit, slopes = unit / 2, slopes * 2
+            continue
+        # BFGS is slow to lengthen rows that are too short, so measure f in a smaller unit first.
+        growth = min(max(bend / float(change.dot(change)), 1), 10) if updates else size / bend
+        unit, bend, updates = unit / growth, bend * growth, updates + 1
+        stiffness = max(math.sqrt(bend) / length, stiffness / 2)
+        shift = pull / math.sqrt(bend * size) - change * (growth / bend)
+        slopes *= growth
+        slopes += shift * pull.dot(slopes)
+        dger(1.0, moved, shift, a=rows.T, overwrite_a=True)
+    else:
+        return x, fx, True
+    return x, fx, False
 
 
-def _difference_step(size_of_f: float, curvature: float) -> float:
-    """Balances the rounding error of a forward difference against its bias."""
-    return min(2 * math.sqrt(EPS * size_of_f / curvature), 0.01)
-
-
-def _longest(vector: Array) -> float:
+def longest(vector: Array) -> float:
     return float(max(map(abs, vector.tolist())))  # quicker than NumPy at these sizes
 
 
-def _update(H: Array, s: Array, y: Array, sy: float) -> None:
-    Hy = H.dot(y)
-    ratio = float(y.dot(Hy)) / sy
-    if 0 < ratio < 1:  # BFGS is slow to enlarge an H that is too small, so scale it up first
-        growth = min(1 / ratio, 10)
-        H *= growth
-        Hy *= growth
-        ratio *= growth
-    half = s[:, None] * (((1 + ratio) / 2 * s - Hy) / sy)
-    H += half + half.T
+def pin(rows: Array, box: Box, x: Array, before: np.ndarray | None) -> np.ndarray | None:
+    """Which variables are at a wall, if any. Each new one gets its own row, which leads inwards."""
+    walled = (x <= box.lower) | (x >= box.upper)
+    if True not in walled.tolist():
+        return None
+    for i in np.flatnonzero(walled if before is None else walled & ~before).tolist():
+        pivot = int(abs(rows[:, i]).argmax())
+        rows[[i, pivot]] = rows[[pivot, i]]
+        size = rows[i, i] or box.resolution
+        others = np.flatnonzero(rows[:, i])
+        rows[others] -= np.outer(rows[others, i] / size, rows[i])
+        rows[:, i] = 0
+        rows[i, i] = abs(size) if x[i] <= box.lower[i] else -abs(size)
+    return walled
 
 
 def _line_search(
-    objective: Objective, x: Array, fx: float, direction: Array, slope: float, tolerance: float
-) -> tuple[Array, float]:
+    objective: Objective, start: Point, direction: Array, slope: float, least: float, beside: Point
+) -> tuple[float, Array, float]:
     """By parabolas. Values are cheap beside gradients, so it is worth being fairly exact."""
-    length, lowest = _longest(direction), (x, fx)
+    (x, fx), length, lowest = start, longest(direction), (0.0, *start)
     if not (0 < length < math.inf and -math.inf < slope < 0):
         return lowest
     t = min(1.0, tuning.LONGEST_STEP / length)
-    for _ in range(20):
+    # In batches, the first trials bring the next differences with them, and later ones are lone.
+    slack, trials = (10.0, 6) if objective.batched else (tuning.SLACK, 20)
+    for trial in range(trials):
         y = objective.box.clip(x + t * direction)
-        fy = objective(y)
+        fy = objective(y) if trial > 1 else gradients.value_before_slopes(objective, y, *beside)
         bend = fy - fx - slope * t
         ratio = -slope * t / bend / 2 if bend > 0 else math.inf
-        if fy < lowest[1]:
-            lowest = y, fy
-            if 1 / (1 + tuning.SLACK) < ratio < 1 + tuning.SLACK or t * length >= 1:
+        if fy < lowest[2]:
+            lowest = t, y, fy
+            if 1 / slack < ratio < slack or t * length >= 1:
                 break
-        elif lowest[1] < fx or t * length < tolerance / 100:
+        elif lowest[0] or t * length < least / 100 or -slope * t < NOISE * abs(fx):
             break
         t *= min(max(ratio, 0.1), 4)
     return lowest

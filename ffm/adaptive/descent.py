@@ -1,12 +1,14 @@
 """Phase 1: descend f, and remember where each descent ended."""
 
 import math
+from collections.abc import Set
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ffm.adaptive import tuning
-from ffm.adaptive.bfgs import bfgs
+from ffm.adaptive.bfgs import NOISE, bfgs, longest, pin
+from ffm.adaptive.curvature import whiten
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.quadratic import quadratic_step
 from ffm.core.checks import Array
@@ -16,25 +18,28 @@ from ffm.core.result import SAME_MINIMUM
 KEPT = 200  # so that time and memory do not grow with the run
 LISTED = 10  # the most basins whose abandoned descents are finished, for `xl`
 FINEST = 1e-13
+ROUNDING = 1e-10  # a gain of this share of f is not worth another descent
 
 
 class Descents:
     """`points` and `values` are the lowest point met in each basin, best first."""
 
     def __init__(
-        self, objective: Objective, rng: np.random.Generator, use: tuning.Ingredients, usual: float
+        self, objective: Objective, rng: np.random.Generator, without: Set[str], usual: float
     ) -> None:
-        self._objective, self._rng, self._use, self._usual = objective, rng, use, usual
+        self._objective, self._rng, self._without, self._usual = objective, rng, without, usual
         self.points, self.values = np.empty((0, objective.box.n)), np.empty(0)
         self._unfinished = np.empty(0, dtype=bool)
         self._polished = math.inf
+        self.slow = False  # whether some descent has run out of iterations
+        self._rows: Array | None = None  # BFGS's directions at the best minimum
 
     @property
     def best(self) -> float:
         return float(self.values[0]) if len(self.values) else math.inf
 
-    def descend(self, x: Array, fx: float, radius: float) -> None:
-        """Given up if it nears a known minimiser, or stalls above the best one."""
+    def descend(self, x: Array, fx: float, radius: float) -> bool:
+        """Given up if it stalls above the best minimum, or nears a known one. Then it is False."""
         objective, n = self._objective, self._objective.box.n
         # A fixed radius could fall in step with a periodic f.
         radius = min(radius * self._rng.uniform(0.7, 1.3), 0.45)
@@ -43,34 +48,50 @@ class Descents:
         def give_up(x: Array, fx: float) -> bool:
             nonlocal previous, stalled, known
             gain, previous = previous[0] - fx, (previous[1], fx)
-            if fx < bar or not self._use.abandoning:
+            if fx < bar or "abandoning" in self._without:
                 return False
             lower = self.points[: self.values.searchsorted(fx, "right")]
             known = cdist(x[None], lower).min() < math.sqrt(n) * tuning.NEAR * radius
-            stalled = tuning.STALL * gain < fx - bar
+            # In many variables a descent can be slow for long, and yet go far.
+            stalled = (3 + (n / 5) ** 3) * gain < fx - bar
             return known or stalled
 
         objective.enter("local")
         x = objective.box.clip(x)
         objective.record("start", x, fx)
-        if bar == math.inf and self._use.quadratic_step:
+        if bar == math.inf and "quadratic" not in self._without:
             x, fx = quadratic_step(objective, x, fx, radius)
-            radius *= tuning.AFTER_QUADRATIC
-        x, fx = bfgs(objective, x, fx, radius, self._f_range(), tuning.TOLERANCE, give_up)
+            radius *= 0.3
+        rows, step = self._outset(fx, radius)
+        x, fx, slow = bfgs(objective, (x, fx), rows, step, tuning.TOLERANCE, give_up)
+        self.slow |= slow
+        if fx < bar:
+            self._rows = rows
         if not known:
             self.add(x, fx, unfinished=stalled)
+        return not known
 
-    def polish(self) -> None:
-        """Take the best minimum to full precision, once."""
-        objective = self._objective
-        if objective.best >= self._polished:
-            return
+    def polish(self) -> bool:
+        """One round of taking the best point to full precision. True once a round gains nothing."""
+        objective, x, fx = self._objective, self._objective.best_point, self._objective.best
+        if not fx < self._polished - ROUNDING * abs(fx):
+            return True
         objective.enter("local")
-        self._finish(objective.best_point, objective.best, 1e-5, FINEST)
-        if self._use.evolution and self._has_kink(objective.best_point, objective.best):
-            evolve(objective, self._rng, objective.best_point, tuning.KINK_SPREAD, 1, math.inf)
+        self._rows = rows = np.eye(len(x)) if self._rows is None else self._rows
+        pin(rows, objective.box, x, None)
+        rows *= 1e-5 / max(rows.max(), -rows.min())
+        if "whitening" not in self._without:
+            whiten(objective, x, fx, rows)
+        self.slow |= bfgs(objective, (x, fx), rows, 1e-3, FINEST, lambda *_: False)[2]
+        gain, distance = fx - objective.best, longest(objective.best_point - x)
+        if gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST:
+            self.add(objective.best_point, objective.best, unfinished=True)
+            return False
+        if "evolve" not in self._without and self._has_kink(objective.best_point, objective.best):
+            evolve(objective, self._rng, 1e-3, 1, math.inf)
         self.add(objective.best_point, objective.best)
-        self._polished = objective.best
+        self._polished, self._rows = objective.best, None
+        return True
 
     def finish_the_lowest(self) -> None:
         self._objective.enter("local")
@@ -79,7 +100,8 @@ class Descents:
         self._unfinished[chosen] = False
         for x, fx in starts:
             self._objective.record("start", x, fx)
-            self.add(*self._finish(x, fx, 1e-3, tuning.TOLERANCE))
+            outset = self._outset(fx, 1e-3)
+            self.add(*bfgs(self._objective, (x, fx), *outset, tuning.TOLERANCE, lambda *_: False))
 
     def add(self, x: Array, fx: float, unfinished: bool = False) -> None:
         if not unfinished:
@@ -93,12 +115,12 @@ class Descents:
         self.points = np.concatenate([self.points[others], x[None]])[order]
         self._unfinished = np.append(self._unfinished[others], unfinished)[order]
 
-    def _finish(self, x: Array, fx: float, radius: float, tolerance: float) -> tuple[Array, float]:
-        return bfgs(self._objective, x, fx, radius, self._f_range(), tolerance, lambda *_: False)
-
-    def _f_range(self) -> float:
-        """Stands in for f's units."""
-        return self._usual - self._objective.best or abs(self._usual) or 1.0
+    def _outset(self, fx: float, radius: float) -> tuple[Array, float]:
+        """BFGS's first rows, and a difference step that suits f's rounding and its range."""
+        box = self._objective.box
+        f_range = self._usual - self._objective.best or abs(self._usual) or 1.0
+        step = max(0.1 * math.sqrt(NOISE * abs(fx / f_range)), 1e-8, 64 * box.resolution)
+        return np.diag(np.full(box.n, radius)), min(step, 0.01) / radius
 
     def _has_kink(self, x: Array, fx: float) -> bool:
         """Ten times as far from a smooth minimum, f is 100 times as high; from a kink, ten."""

@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from ffm.adaptive import tuning
-from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
 TOLERANCE = 1e-11
@@ -17,28 +16,24 @@ FRUITLESS = 1e-4  # a population this narrow that has not beaten the bar never w
 
 
 def evolve(
-    objective: Objective,
-    rng: np.random.Generator,
-    start: Array,
-    sigma: float,
-    crowding: float,
-    bar: float,
+    objective: Objective, rng: np.random.Generator, sigma: float, crowding: float, bar: float
 ) -> None:
-    """Search about `start` until converged, or until there is no hope of getting below `bar`."""
+    """Search about the best point until converged, or until there is no hope of beating `bar`."""
     n, lower = objective.box.n, objective.box.lower
-    parents = round(crowding * (4 + 3 * math.log(n)) / 2)
+    parents = max(round(crowding * n**0.7), 3)
     weights = math.log(parents + 0.5) - np.log(np.arange(1, parents + 1))
     weights /= weights.sum()
     mu = 1 / float(weights.dot(weights))
     c_path = (mu + 2) / (n + mu + 5)
     c_one = 2 / ((n + 1.3) ** 2 + mu)
-    c_mu = min(1 - c_one, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
+    c_mu = min(0.25, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
+    signed = c_mu * np.append(weights, -0.6 * weights[::-1])  # the worse half teaches too
     usual_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
     # With no bar it is polishing, where progress along a narrow edge comes in bursts.
     patience = (tuning.STALE + 5 * n / parents) * (4 if bar == math.inf else 1)
 
-    mean, shape, path = start - lower, np.eye(n), np.zeros(n)
+    mean, shape, path = objective.best_point - lower, np.eye(n), np.zeros(n)
     record, stale = math.inf, 0
     while True:
         z = rng.standard_normal((parents, n))
@@ -56,10 +51,12 @@ def evolve(
             return
         if not reach > TOLERANCE or low == high < math.inf or stale > patience:
             return
-        z, steps = z[order[:parents]], steps[order[:parents]]
-        mean += sigma * weights.dot(steps)
-        path = (1 - c_path) * path + math.sqrt(mu * c_path * (2 - c_path)) * weights.dot(z)
-        learnt = c_one * shape.dot(path)[:, None] * path + c_mu * (steps.T * weights).dot(z)
-        shape = (1 - (c_one + c_mu) / 2) * shape + learnt / 2
+        z, steps = z[order], steps[order]
+        mean += sigma * weights.dot(steps[:parents])
+        path = (1 - c_path) * path + math.sqrt(mu * c_path * (2 - c_path)) * weights.dot(
+            z[:parents]
+        )
+        shape *= 1 - (c_one + signed.sum()) / 2
+        shape += (c_one * shape.dot(path)[:, None] * path + (steps.T * signed).dot(z)) / 2
         surplus = math.sqrt(path.dot(path)) / usual_length - 1
         sigma *= min(math.exp(min(1, surplus * c_path / (1 + c_path))), 2 / reach)

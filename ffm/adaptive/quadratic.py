@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ffm.core import gradients
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
@@ -13,16 +14,13 @@ def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> 
     box = objective.box
     centre = np.clip(x, box.lower + radius, box.upper - radius)
     f_centre = fx if (centre == x).all() else objective(centre)
-    star = centre + radius * np.concatenate([box.axes, -box.axes])
-    values = objective.batch(star)
-    ahead, behind = values.reshape(2, -1) - f_centre
-    bend = ahead + behind
+    ahead = gradients.along(objective, centre, box.axes, radius)
+    behind = gradients.along(objective, centre, box.axes, -radius)
+    met = [(x, fx), (centre, f_centre)]
+    for side, values in ((1, ahead), (-1, behind)):
+        met.append((centre + side * radius * box.axes[values.argmin()], values.min()))
+    bend = ahead + behind - 2 * f_centre
     shift = np.where(bend > 0, (behind - ahead) / bend / 2, 2 * np.sign(behind - ahead))
     bottom = box.clip(centre + radius * np.clip(np.nan_to_num(shift), -LONGEST, LONGEST))
-    met = (
-        (x, fx),
-        (centre, f_centre),
-        (bottom, objective(bottom)),
-        (star[values.argmin()], values.min()),
-    )
-    return min(((point, float(value)) for point, value in met), key=lambda pair: pair[1])
+    x, fx = min([*met, (bottom, objective(bottom))], key=lambda pair: pair[1])
+    return x, float(fx)

@@ -1,12 +1,13 @@
-"""Phase 2: walk down the filled function along lines, and keep the dips of f met on the way."""
+"""Walk down the filled function along lines, and keep the dips of f met on the way."""
 
-import heapq
 import math
+from bisect import insort
+from collections.abc import Iterable
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from ffm.adaptive import tuning
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 from ffm.filled import FilledFunction
@@ -18,7 +19,6 @@ Place = tuple[float, float]  # a signed distance along a line, and f there
 
 class Dip(NamedTuple):
     fx: float
-    serial: int  # breaks ties
     x: Array
     step: float
 
@@ -27,11 +27,14 @@ class Walks:
     def __init__(self, objective: Objective, rng: np.random.Generator) -> None:
         self._objective, self._rng = objective, rng
         self._dips: list[Dip] = []
-        self._serial = 0
         self._tried = np.empty((0, objective.box.n))
 
     def sweep(
-        self, directions: Array, step: float, reach: float = math.inf, opening: bool = False
+        self,
+        directions: Iterable[Array],
+        step: float,
+        reach: float = math.inf,
+        opening: bool = False,
     ) -> None:
         """Walk both ways along each direction, moving on at once from any lower point.
 
@@ -39,24 +42,24 @@ class Walks:
         """
         objective = self._objective
         objective.enter("filled")
+        x_star, f_star = objective.best_point, objective.best
         for direction in directions:
             x, fx = objective.best_point, objective.best
             places = self._walk_line(FilledFunction(x, fx), direction, step, reach, opening)
             for t, ft in self._dips_along(places, x, direction, opening):
                 if ft > objective.best:
-                    self._serial += 1
-                    self._dips.append(Dip(ft, self._serial, x + t * direction, step))
-            if objective.best < fx:
-                path = np.array([x, objective.best_point])
-                objective.record("escape", objective.best_point, objective.best, path)
-        self._dips = heapq.nsmallest(KEPT, self._dips)
+                    insort(self._dips, Dip(ft, x + t * direction, step), key=itemgetter(0))
+                    del self._dips[KEPT:]
+        if objective.best < f_star:
+            path = np.array([x_star, objective.best_point])
+            objective.record("escape", objective.best_point, objective.best, path)
 
     def take_dip(self, minima: Array) -> Dip | None:
         """The lowest dip that is new."""
         known = np.concatenate([minima, self._tried])
         while self._dips:
             dip = self._dips.pop(0)
-            if abs(known - dip.x).max(axis=1).min() > tuning.SAME_DIP * dip.step:
+            if abs(known - dip.x).max(axis=1).min() > 0.3 * dip.step:
                 self._tried = np.concatenate([self._tried[-KEPT:], dip.x[None]])
                 return dip
         return None
@@ -66,22 +69,21 @@ class Walks:
     ) -> list[Place]:
         objective, places = self._objective, [(0.0, P.f_star)]
         offset, coin = self._rng.random(2).tolist()
-        sign = 1 if coin < 0.5 else -1
+        sign, sides = 1 if coin < 0.5 else -1, []
         for side, first in ((sign, offset), (-sign, 1 - offset)):
-            room = objective.box.room(P.x_star, side * direction)
-            ts = [
-                side * (first + k) * step for k in range(math.ceil(min(room, reach) / step - first))
-            ]
+            room = min(objective.box.room(P.x_star, side * direction), reach)
+            sides.append([side * (first + k) * step for k in range(math.ceil(room / step - first))])
+        if (whole or objective.batched) and (ts := sides[0] + sides[1]):
+            values = objective.batch(P.x_star + np.multiply.outer(ts, direction)).tolist()
+            return sorted([*places, *zip(ts, values, strict=True)])
+        for ts in sides:
             path = P.x_star + np.multiply.outer(ts, direction)
-            if whole:
-                values = objective.batch(path).tolist() if ts else []
-            else:
-                values, _ = walk(objective, P, path, leave_below=P.f_star)
-                # In a lower basin, go on until f rises, so that a parabola can find the bottom.
-                while 0 < len(values) < len(ts) and values[-1] < min([P.f_star, *values[:-1]]):
-                    values.append(objective(path[len(values)]))
+            values, _ = walk(objective, P, path, leave_below=P.f_star)
+            # In a lower basin, go on until f rises, so that a parabola can find the bottom.
+            while 0 < len(values) < len(ts) and values[-1] < min([P.f_star, *values[:-1]]):
+                values.append(objective(path[len(values)]))
             places += zip(ts, values, strict=False)
-            if objective.best < P.f_star and not whole:
+            if objective.best < P.f_star:
                 break
         return sorted(places)
 
@@ -95,11 +97,15 @@ class Walks:
             if a[1] >= b[1] < c[1] and (b[0] or start_too)
         ]
         brackets.sort(key=lambda bracket: bracket[1][1])
-        return [self._refine(*bracket, x, direction) for bracket in brackets[: tuning.DIPS_A_LINE]]
+        # A parabola's point is a batch of one, so few are tried when batches are wanted.
+        dips, tries = (1, 1) if self._objective.batched else (2, 3)
+        return [self._refine(*bracket, x, direction, tries) for bracket in brackets[:dips]]
 
-    def _refine(self, a: Place, b: Place, c: Place, x: Array, direction: Array) -> Place:
+    def _refine(
+        self, a: Place, b: Place, c: Place, x: Array, direction: Array, tries: int
+    ) -> Place:
         """The bottom of the dip at b, by successive parabolas."""
-        for _ in range(tuning.PARABOLAS):
+        for _ in range(tries):
             p, q = (b[0] - a[0]) * (b[1] - c[1]), (b[0] - c[0]) * (b[1] - a[1])
             if not -math.inf < p - q < 0:
                 break
@@ -110,6 +116,6 @@ class Walks:
             change = abs(b[1] - new[1])
             four = sorted([a, b, c, new])
             a, b, c = four[:3] if four[1][1] <= four[2][1] else four[1:]
-            if b[1] - tuning.HOPE * change > self._objective.best:
+            if b[1] - 2 * change > self._objective.best:  # no hope of beating the best
                 break
         return b

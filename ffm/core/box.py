@@ -13,6 +13,7 @@ from ffm.core import checks
 from ffm.core.checks import Array
 
 MOST_VARIABLES = 10_000  # the adaptive method keeps an n × n matrix
+KNEE = 1e-4  # of a range that reaches zero: the share within which a logarithmic scale is linear
 
 
 def refuse_too_many(n: int) -> None:
@@ -70,12 +71,13 @@ class Box:
         self.axes = sliding_window_view(np.eye(1, 2 * self.n + 1, self.n)[0], self.n)[-2:0:-1]
         # A difference step must show in the user's variable, and fit on one side or the other.
         resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
+        self.resolution = float(resolution.max(initial=0))
         self.shortest_step, self.longest_step = 64 * resolution, self.width / 2
 
     def to_user(self, points: Array) -> Array:
         """A new array in the user's variables, clipped so that rounding cannot leave the box."""
         # fmax and fmin, unlike clip, also turn a NaN into a bound.
-        mapped = self._origin + self.scale * points if self._scaled else points
+        mapped = self._outwards(points) if self._scaled else points
         free: Array = np.fmin(np.fmax(mapped, self._low), self._high)
         if self.n == len(self.user_lower):
             return free
@@ -92,7 +94,11 @@ class Box:
         for i in np.flatnonzero(~((self.user_lower <= x) & (x <= self.user_upper))):
             low, high = self.user_lower[i], self.user_upper[i]
             raise ValueError(f"{name}[{i}] = {x[i]} is outside its bounds ({low}, {high})")
-        return (x[self.free] - self._origin) / self.scale
+        return self._inwards(x[self.free])
+
+    def unit_of(self, points: Array) -> Array:
+        """How far the user's variables move for a unit step from there."""
+        return self.scale
 
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
@@ -105,3 +111,36 @@ class Box:
                 for i in direction.nonzero()[0].tolist()
             )
         )
+
+    def _outwards(self, points: Array) -> Array:
+        return self._origin + self.scale * points
+
+    def _inwards(self, free: Array) -> Array:
+        return (free - self._origin) / self.scale
+
+
+class LogBox(Box):
+    """A unit box in which each decade of a variable gets equal room.
+
+    x = knee·sinh(u) is logarithmic above the knee, and takes a range through zero as well.
+    """
+
+    def __init__(self, lower: Array, upper: Array) -> None:
+        super().__init__(lower, upper, origin=lower)
+        self.reach = np.maximum(abs(self._low), abs(self._high))
+        self.nearest = abs(np.clip(0, self._low, self._high))  # to zero
+        knee = np.where(self.nearest > 0, self.nearest, KNEE * self.reach)
+        self._knee = np.maximum(knee, 1e-100 * self.reach)
+        self._first = np.arcsinh(self._low / self._knee)
+        self._span = np.arcsinh(self._high / self._knee) - self._first
+        # From the linear box, that is, and without losing a narrow range's digits
+        self.differs = bool((self._span > 3).any() and (self._span > 1e-6).all())
+
+    def unit_of(self, points: Array) -> Array:
+        return np.asarray(self._knee * self._span * np.cosh(self._first + self._span * points))
+
+    def _outwards(self, points: Array) -> Array:
+        return np.asarray(self._knee * np.sinh(self._first + self._span * points))
+
+    def _inwards(self, free: Array) -> Array:
+        return self.clip((np.arcsinh(free / self._knee) - self._first) / self._span)

@@ -11,47 +11,60 @@ ROOT_EPS = math.sqrt(np.finfo(float).eps)
 MOST_NUMBERS = 2**20  # in one batch of points, so that memory does not grow as n²
 
 
-def gradient(objective: Objective, x: Array, fx: float, step: Array | float | None = None) -> Array:
-    """Differences also stand in for a gradient that is not finite. What still is not becomes 0."""
+def gradient(objective: Objective, x: Array, fx: float) -> Array:
     if fx == math.inf:
         return np.zeros(len(x))
     if objective.has_gradient and np.isfinite(slopes := objective.user_gradient(x)).all():
         return slopes
-    steps = forward_steps(objective, x, step)
-    values = along(objective, x, objective.box.axes, steps)
+    return _differences(objective, x, fx, objective.box.axes, _forward_steps(objective, x))
+
+
+def slopes_along(objective: Objective, x: Array, fx: float, rows: Array, step: float) -> Array:
+    if objective.has_gradient and np.isfinite(slopes := rows.dot(objective.user_gradient(x))).all():
+        return np.asarray(slopes)
+    return _differences(objective, x, fx, rows, step)
+
+
+def value_before_gradient(objective: Objective, x: Array) -> float:
+    if not objective.batched:
+        return objective(x)
+    return value_before_slopes(objective, x, objective.box.axes, _forward_steps(objective, x))
+
+
+def value_before_slopes(objective: Objective, x: Array, rows: Array, steps: Array | float) -> float:
+    """f(x). When batches are wanted, the differences that may follow join it in one."""
+    if not objective.batched or objective.has_gradient or rows.size > MOST_NUMBERS:
+        return objective(x)
+    return float(objective.batch(np.concatenate([x[None], x + (rows.T * steps).T]))[0])
+
+
+def along(objective: Objective, x: Array, rows: Array, steps: Array | float) -> Array:
+    """f after a step from x along each row."""
+    if rows.size <= MOST_NUMBERS:
+        return objective.batch(x + (rows.T * steps).T)
+    size, steps = MOST_NUMBERS // len(x), np.broadcast_to(steps, len(rows))
+    parts = (slice(first, first + size) for first in range(0, len(rows), size))
+    return np.concatenate([along(objective, x, rows[part], steps[part]) for part in parts])
+
+
+def _differences(
+    objective: Objective, x: Array, fx: float, rows: Array, steps: Array | float
+) -> Array:
+    """They also stand in for a user's gradient that is not finite. What still is not becomes 0."""
+    values = along(objective, x, rows, steps)
     if math.inf in values.tolist():  # at the edge of a hole, look the other way
         holes = np.isinf(values)
-        steps[holes] *= -1
-        values[holes] = along(objective, x, objective.box.axes[holes], steps[holes])
+        steps = np.where(holes, -steps, steps)
+        values[holes] = along(objective, x, rows[holes], steps[holes])
     slopes = (values - fx) / steps
     if not math.isfinite(sum(slopes.tolist())):
         slopes[~np.isfinite(slopes)] = 0
     return slopes
 
 
-def value_before_gradient(
-    objective: Objective, x: Array, step: Array | float | None = None
-) -> float:
-    """f(x). When batches are wanted, the differences that may follow join it in one."""
+def _forward_steps(objective: Objective, x: Array) -> Array:
     box = objective.box
-    if not objective.batched or objective.has_gradient or box.n**2 > MOST_NUMBERS:
-        return objective(x)
-    beside = box.clip(x + box.axes * forward_steps(objective, x, step)[:, None])
-    return float(objective.batch(np.concatenate([x[None], beside]))[0])
-
-
-def forward_steps(objective: Objective, x: Array, step: Array | float | None) -> Array:
-    box = objective.box
-    wanted = ROOT_EPS * np.maximum(abs(x), np.minimum(box.width, 1)) if step is None else step
+    wanted = ROOT_EPS * np.maximum(abs(x), np.minimum(box.width, 1))
     steps = np.minimum(np.maximum(wanted, box.shortest_step), box.longest_step)
     steps[x + steps > box.upper] *= -1
     return steps
-
-
-def along(objective: Objective, x: Array, directions: Array, steps: Array) -> Array:
-    """f after a step from x in each direction."""
-    rows = max(MOST_NUMBERS // len(x), 1)
-    if len(steps) <= rows:
-        return objective.batch(x + directions * steps[:, None])
-    parts = (slice(first, first + rows) for first in range(0, len(steps), rows))
-    return np.concatenate([along(objective, x, directions[part], steps[part]) for part in parts])

@@ -47,6 +47,7 @@ class Objective:
         self.phase, self._entered_at, self._reported_at = "sample", 0, 0
         self.nfev = self.njev = self.nit = 0
         self.best_point, self.best = box.lower, inf
+        self._found: tuple[float, Box, Array] | None = None  # the best, if met in another box
         self.convergence = 0.0  # the share of its patience that a method has used up
         self.trace = Trace(np.column_stack([box.user_lower, box.user_upper]))
 
@@ -94,7 +95,23 @@ class Objective:
                 self(point, x)
             gradient = self._gradients[key]
         self.njev += 1
-        return gradient[self.box.free] * self.box.scale
+        return gradient[self.box.free] * self.box.unit_of(point)
+
+    def move_to(self, box: Box) -> None:
+        """Search the same bounds through another map."""
+        if box is not self.box:
+            if not self._found or self._found[0] > self.best:
+                self._found = self.best, self.box, self.best_point
+            _, home, point = self._found
+            self.box = box
+            self.best_point = point if box is home else box.from_user("x", home.to_user(point))
+
+    @property
+    def best_x(self) -> Array:
+        """In the user's variables, and exactly the point that gave the best value."""
+        if self._found and self._found[0] == self.best:
+            return self._found[1].to_user(self._found[2])
+        return self.box.to_user(self.best_point)
 
     @property
     def effort(self) -> int:

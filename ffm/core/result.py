@@ -15,7 +15,7 @@ SAME_MINIMUM = 1e-3  # of the box's width, in every variable
 
 def best_so_far(objective: Objective) -> OptimizeResult:
     return OptimizeResult(
-        x=objective.box.to_user(objective.best_point),
+        x=objective.best_x,
         fun=objective.best,
         nfev=objective.nfev,
         njev=objective.njev,

@@ -31,7 +31,9 @@ def each(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
                 yield future.result()
     else:
         jobs = int(os.environ.get("FFM_JOBS", -1))
-        yield from Parallel(jobs, return_as="generator")(map(delayed(function), tasks))
+        yield from Parallel(jobs, return_as="generator", pre_dispatch="8*n_jobs")(
+            map(delayed(function), tasks)
+        )
 
 
 def each_shuffled(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:

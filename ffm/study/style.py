@@ -12,8 +12,21 @@ from matplotlib.rcsetup import cycler
 
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
-COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY, "#882255")
-MARKERS = "os^DvP*Xh"
+COLOURS = (
+    BLUE,
+    RED,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    SKY,
+    BLACK,
+    GREY,
+    "#882255",
+    "#999933",
+    "#332288",
+    "#44AA99",
+)
+MARKERS = "os^DvP*Xh<>p"
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 9.0  # inches
 
@@ -30,7 +43,7 @@ def use() -> None:
 
 
 def series(i: int) -> dict[str, Any]:
-    return {"color": COLOURS[i % 9], "marker": MARKERS[i % 9], "linestyle": DASHES[i % 4]}
+    return {"color": COLOURS[i % 12], "marker": MARKERS[i % 12], "linestyle": DASHES[i % 4]}
 
 
 def panels(

@@ -10,47 +10,86 @@ from typing import Any
 import numpy as np
 
 from ffm.core.checks import Array
-from ffm.study.benchmark.solvers import SOLVERS, Attempt, Finished
-from ffm.study.benchmark.suites import Case, Instance, instance
+from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS, Attempt, Finished
+from ffm.study.benchmark.suites import Case, instance
 from ffm.study.parallel import seed_for
 from ffm.study.stats import solved_level
 
 BUDGET = 1000  # calls for each variable
+DEFAULT_CAP = 10_000  # likewise, for one default call
+TARGETS = np.logspace(2, -8, 51)  # COCO's, for f − f*
 
 
 class Referee:
-    """Counts and times the calls, and ends the run when it is solved or out of budget."""
+    """Counts and times the calls. It ends a race when nothing is left to gain or to spend."""
 
-    def __init__(self, problem: Instance, budget: int) -> None:
-        self.problem, self.budget, self.level = problem, budget, solved_level(problem.minimum)
-        self.calls, self.best, self.seconds = 0, math.inf, 0.0
+    def __init__(self, case: Case, seed: int, race: bool) -> None:
+        self.problem = problem = instance(case, seed)
+        self._low, self._high = problem.bounds.T.copy()
+        # A sum of squares has no natural unit, so its accuracy is relative alone.
+        fit = case.suite == "fits"
+        self.level = problem.minimum * (1 + 1e-6) if fit else solved_level(problem.minimum)
+        goal = problem.minimum + TARGETS[-1] if case.suite == "bbob" else self.level
+        self.goal, self.budget = (
+            (goal, BUDGET * case.n) if race else (-math.inf, DEFAULT_CAP * case.n)
+        )
+        self.calls, self.solved_at, self.best, self.seconds = 0, 0, math.inf, 0.0
+        self.rng = np.random.default_rng(seed_for(seed, "solver", *case))
+
+    def attempt(self, restarts: int = 0) -> Attempt:
+        return Attempt(self, self.problem.bounds, self.budget, self.rng, restarts, self.residuals)
 
     def __call__(self, x: Array) -> float:
         began = time.perf_counter()
-        value = float(self.problem.f(np.clip(x, *self.problem.bounds.T)))
+        value = float(self.problem.f(np.minimum(np.maximum(x, self._low), self._high)))
+        self._count(value, began)
+        # Several peers are thrown by a NaN, so each gets the infinity that it stands for.
+        return value if value < math.inf else math.inf
+
+    def residuals(self, x: Array) -> Array:
+        began, fit = time.perf_counter(), self.problem.f
+        residuals: Array = fit.residuals(x)  # type: ignore[attr-defined]
+        self._count(float(residuals @ residuals), began)
+        return residuals
+
+    def _count(self, value: float, began: float) -> None:
         self.calls += 1
-        self.best = min(self.best, value)
+        if value < self.best:
+            self.best = value
+            self.solved_at = self.solved_at or self.calls * (value <= self.level)
         self.seconds += time.perf_counter() - began
-        if self.best <= self.level or self.calls >= self.budget:
+        if self.best <= self.goal or self.calls >= self.budget:
             raise Finished
-        return value
 
 
 def one_row(task: tuple[str, Case, int]) -> dict[str, Any]:
+    """A race: the solver is restarted until it is stopped."""
     solver, case, seed = task
-    problem = instance(case, seed)
-    referee = Referee(problem, BUDGET * case.n)
-    rng = np.random.default_rng(seed_for(seed, "solver", *case))
+    referee = Referee(case, seed, race=True)
     began = time.perf_counter()
-    with suppress(Finished), warnings.catch_warnings(action="ignore"):
-        for restarts in itertools.count():
-            SOLVERS[solver](Attempt(referee, problem.bounds, referee.budget, rng, restarts))
+    with suppress(Finished), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        for restarts in itertools.takewhile(
+            lambda _: referee.best > referee.goal, range(referee.budget)
+        ):
+            SOLVERS[solver](referee.attempt(restarts))
     own_seconds = time.perf_counter() - began - referee.seconds
-    return {
-        "solver": solver,
-        **case._asdict(),
-        "solved": referee.best <= referee.level,
-        "fun": float(f"{referee.best - problem.minimum:.3g}"),
-        "nfev": referee.calls,
+    return _row(solver, case, referee) | {
+        "nfev": referee.solved_at or referee.calls,
         "own_microseconds": round(1e6 * own_seconds),
+        "spent": referee.calls,
+        "targets": int((referee.best - referee.problem.minimum <= TARGETS).sum()),
     }
+
+
+def default_row(task: tuple[str, Case, int]) -> dict[str, Any]:
+    """One call as a user would write it, left to stop by itself."""
+    solver, case, seed = task
+    referee = Referee(case, seed, race=False)
+    with suppress(Finished), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        DEFAULT_CALLS[solver](referee.attempt())
+    return _row(solver, case, referee) | {"nfev": referee.calls}
+
+
+def _row(solver: str, case: Case, referee: Referee) -> dict[str, Any]:
+    gap = float(f"{referee.best - referee.problem.minimum:.3g}")
+    return {"solver": solver, **case._asdict(), "solved": referee.best <= referee.level, "fun": gap}

@@ -1,16 +1,18 @@
-"""How the solver's own time and memory grow with the calls and with n."""
+"""How the solver's own time and memory grow with the calls and with n; and what workers save."""
 
 import time
 import tracemalloc
 from typing import Any
 
 import numpy as np
+from scipy.optimize import rosen
 
 import ffm
 from ffm.core.checks import Array
 from ffm.study.benchmark.families import FAMILIES
 
-SIZES = ((10, 10**4), (10, 10**5), (10, 10**6), (300, 10**4), (300, 10**5), (300, 10**6))
+SIZES = ((10, 10**4), (10, 3 * 10**5), (300, 10**4), (300, 3 * 10**5))
+WORKERS, SLOW_CALL = (None, 2, 4, 8), 0.004  # seconds
 
 
 def scaling_row(size: tuple[int, int], seed: int) -> dict[str, Any]:
@@ -37,3 +39,16 @@ def scaling_row(size: tuple[int, int], seed: int) -> dict[str, Any]:
         "own_microseconds_a_call": round(1e6 * own_seconds / result.nfev, 1),
         "peak_megabytes": round(peak / 1e6, 1),
     }
+
+
+def workers_row(workers: int | None, seed: int) -> dict[str, Any]:
+    began = time.perf_counter()
+    result = ffm.minimize(_slow, [(-5, 10)] * 8, workers=workers, target=1e-6, rng=seed)
+    seconds = round(time.perf_counter() - began, 1)
+    return {"workers": workers or "none", "calls": result.nfev, "seconds": seconds}
+
+
+def _slow(x: Array) -> float:
+    """It waits, as for another machine, so that the number of cores here does not matter."""
+    time.sleep(SLOW_CALL)
+    return float(rosen(x))

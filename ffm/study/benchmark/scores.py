@@ -1,12 +1,16 @@
 """Tables and figures from the benchmark's rows."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ffm.study import style
-from ffm.study.benchmark.protocol import BUDGET
+from ffm.core.checks import Array
+from ffm.study import stats, style
+from ffm.study.benchmark.protocol import BUDGET, TARGETS
 from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS
 
 PROBLEM = ["suite", "problem", "n"]
@@ -22,21 +26,39 @@ def expected_times(runs: pd.DataFrame) -> pd.DataFrame:
     return (sums.calls / sums.solved.clip(lower=0.5)).unstack("solver", sort=False)
 
 
+def by_suite(runs: pd.DataFrame) -> pd.DataFrame:
+    """The share of runs solved and the geometric mean of ERT, with intervals where runs allow."""
+
+    def ert(column: Callable[[str], Array]) -> Array:
+        return np.asarray(column("calls").sum(1) / column("solved").sum(1).clip(min=0.5))
+
+    table = []
+    for (suite, solver), rows in _keyed(runs).groupby(["suite", "solver"], sort=False):
+        row = {"suite": suite, "solver": solver, "runs": rows.run.nunique()}
+        row |= stats.success(rows, "solved_rate") | stats.over_problems("ERT", rows, ert, True)
+        table.append(_without_intervals(row) if row["runs"] == 1 else row)
+    return pd.DataFrame(table)
+
+
 def scores(runs: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
-    """The share of runs solved and the geometric mean of ERT, for each suite."""
-    times = np.exp(np.log(expected_times(runs)).groupby("suite").mean())
-    solved = runs.pivot_table(index="suite", columns="solver", values="solved")
+    """The same with a row for each solver. It is blank where one did not run the whole suite."""
+    rows = _whole_suites(runs)
+    times = np.exp(np.log(expected_times(rows)).groupby("suite").mean()).reindex(columns=solvers)
+    solved = rows.pivot_table(index="suite", columns="solver", values="solved").reindex(
+        columns=solvers
+    )
     table = pd.DataFrame({"solver": solvers})
     for suite in runs.suite.unique():
-        table[f"{suite}_solved_rate"] = solved.loc[suite, solvers].to_numpy()
-        table[f"{suite}_ERT"] = times.loc[suite, solvers].to_numpy().round().astype(int)
+        table[f"{suite}_solved_rate"] = solved.loc[suite].to_numpy()
+        table[f"{suite}_ERT"] = times.loc[suite].to_numpy().round()
     return table
 
 
 def headline(runs: pd.DataFrame) -> pd.DataFrame:
-    table = scores(runs, [OURS, *PEERS])
-    sums = runs.groupby("solver")[["own_microseconds", "nfev"]].sum().loc[table.solver]
-    return table.assign(own_microseconds_a_call=(sums.own_microseconds / sums.nfev).round(1).values)
+    table = scores(runs, [OURS, *(peer for peer in PEERS if peer in set(runs.solver))])
+    sums = runs.assign(spent=runs.get("spent", runs.nfev)).groupby("solver").sum(numeric_only=True)
+    own = (sums.own_microseconds / sums.spent).round(1)
+    return table.assign(own_microseconds_a_call=table.solver.map(own))
 
 
 def leaders(table: pd.DataFrame) -> pd.DataFrame:
@@ -45,14 +67,71 @@ def leaders(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(ranks.index[ranks > 2])
 
 
+def beside_the_best_peer(runs: pd.DataFrame) -> pd.DataFrame:
+    """On each suite, the peer of lowest ERT. Ours is cut to the runs that that peer made."""
+    runs = _whole_suites(runs)
+    ours, table = runs[runs.solver == OURS], []
+    for suite, rows in runs[runs.solver.isin(list(PEERS))].groupby("suite", sort=False):
+        pairs = {
+            peer: scores(pd.concat([ours.merge(theirs[[*PROBLEM, "run"]]), theirs]), [OURS, peer])
+            for peer, theirs in rows.groupby("solver")
+        }
+        ratios = {peer: pair.iloc[0, 2] / pair.iloc[1, 2] for peer, pair in pairs.items()}
+        peer = max(ratios, key=ratios.__getitem__)
+        own = by_suite(ours[ours.suite == suite]).iloc[0].drop(["solver", "runs"]).to_dict()
+        table.append(
+            own
+            | {
+                "best_peer": peer,
+                "its_rate": pairs[peer].iloc[1, 1],
+                "ratio": round(ratios[peer], 2),
+            }
+        )
+    return pd.DataFrame(table)
+
+
+def targets(runs: pd.DataFrame) -> pd.DataFrame:
+    """COCO's measure: the share of its targets that a run on BBOB reaches."""
+    table = []
+    for solver, rows in _keyed(runs[runs.suite == "bbob"]).groupby("solver", sort=False):
+        row = {"solver": solver, "instances": rows.run.nunique()}
+        for n, part in rows.assign(solved=rows.targets / len(TARGETS)).groupby("n"):
+            row |= stats.success(part, f"n={n}_rate")
+        table.append(_without_intervals(row) if row["instances"] == 1 else row)
+    return pd.DataFrame(table).query("solver not in @ABLATIONS")
+
+
+def default_calls(runs: pd.DataFrame) -> pd.DataFrame:
+    table = stats.summarise(runs, ["suite", "solver"])
+    return table.filter(regex="^(?!calls_)").round({"calls": 0})
+
+
 def ablation(runs: pd.DataFrame) -> pd.DataFrame:
-    return scores(runs, [OURS, *ABLATIONS])
+    """On the runs that every variant made."""
+    shared = runs[runs.solver.isin(list(ABLATIONS))][[*PROBLEM, "run"]].drop_duplicates()
+    return scores(
+        runs.merge(shared), [OURS, *(name for name in ABLATIONS if name in set(runs.solver))]
+    )
+
+
+def _keyed(runs: pd.DataFrame) -> pd.DataFrame:
+    calls = runs.nfev.where(runs.solved, BUDGET * runs.n)
+    return runs.assign(problem=runs.problem + "/" + runs.n.astype(str), calls=calls)
+
+
+def _whole_suites(runs: pd.DataFrame) -> pd.DataFrame:
+    problems = _keyed(runs).groupby(["suite", "solver"]).problem.transform("nunique")
+    return runs[problems == problems.groupby(runs.suite).transform("max")]
+
+
+def _without_intervals(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: np.nan if name.endswith(("_low", "_high")) else v for name, v in row.items()}
 
 
 def losses(runs: pd.DataFrame, factor: float) -> pd.DataFrame:
     """The problems on which some peer's ERT is lower than ours by `factor` or more."""
     times = expected_times(runs)
-    peers = times[list(PEERS)]
+    peers = times.reindex(columns=list(PEERS))
     table = pd.DataFrame(
         {"our_ERT": times[OURS], "best_peer": peers.idxmin(axis=1), "its_ERT": peers.min(axis=1)}
     )
@@ -63,19 +142,22 @@ def losses(runs: pd.DataFrame, factor: float) -> pd.DataFrame:
 
 def profiles(runs: pd.DataFrame) -> Figure:
     """Data profiles: the share of runs solved within so many calls for each variable."""
+    runs = _whole_suites(runs)
     suites = runs.suite.unique()
-    figure, axes = style.panels(1, len(suites), height=4.2, sharey=True, squeeze=False)
+    rows = -(-len(suites) // 3)
+    figure, axes = style.panels(rows, 3, height=3.1 * rows + 0.8, sharey=True, squeeze=False)
     budgets = np.geomspace(5, BUDGET, 200)
-    for ax, suite in zip(axes[0], suites, strict=True):
+    for ax, suite in zip(axes.flat, suites, strict=False):
         for i, solver in enumerate([OURS, *PEERS]):
-            rows = runs[(runs.suite == suite) & (runs.solver == solver)]
-            needed = (rows.nfev / rows.n).where(rows.solved, np.inf).to_numpy()
-            look = style.series(i) | {"linewidth": 1.1 if i else 2.6, "zorder": 2 if i else 3}
-            shares = (needed <= budgets[:, None]).mean(axis=1)
-            ax.plot(budgets, shares, label=solver, markevery=(4 * i, 40), markersize=4, **look)
+            if len(part := runs[(runs.suite == suite) & (runs.solver == solver)]):
+                needed = (part.nfev / part.n).where(part.solved, np.inf).to_numpy()
+                look = style.series(i) | {"linewidth": 1 if i else 2.6, "zorder": 2 if i else 3}
+                shares = (needed <= budgets[:, None]).mean(axis=1)
+                ax.plot(budgets, shares, label=solver, markevery=(3 * i, 40), markersize=4, **look)
         ax.set(title=suite, xscale="log", xlabel="calls for each variable", ylim=(0, 1.02))
         ax.grid()
-    axes[0, 0].set(ylabel="runs solved")
-    axes[0, 0].yaxis.set_major_formatter(PercentFormatter(1))
-    style.legend_below(figure)
+    for ax in axes[:, 0]:
+        ax.set(ylabel="runs solved")
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.legend_below(figure, columns=4)
     return figure

@@ -1,6 +1,5 @@
 """Each solver, at its defaults unless they would stop it short of the budget or the accuracy."""
 
-import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -10,8 +9,7 @@ import numpy as np
 from scipy import optimize
 
 import ffm
-from ffm.adaptive.search import Options, Search
-from ffm.adaptive.tuning import Ingredients
+from ffm.adaptive import search
 from ffm.core.box import Box
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
@@ -28,6 +26,7 @@ class Attempt(NamedTuple):
     budget: int
     rng: np.random.Generator
     restarts: int
+    residuals: Callable[[Array], Array]  # of a fit
 
     def random_point(self) -> Array:
         return self.rng.uniform(self.bounds[:, 0], self.bounds[:, 1], len(self.bounds))
@@ -70,7 +69,7 @@ def _mlsl(a: Attempt) -> None:
         search.optimize(a.random_point())
 
 
-def _cma(a: Attempt) -> None:
+def _cma(a: Attempt, surrogate: bool = False) -> None:
     import cma
 
     # It needs two variables, so in one dimension it gets a second that f ignores.
@@ -79,20 +78,43 @@ def _cma(a: Attempt) -> None:
     # Its own seed would set NumPy's global state, which threads of a Dask worker share.
     draws = {"seed": np.nan, "randn": lambda *shape: a.rng.standard_normal(shape)}
     options = {"bounds": [0, 1], "popsize": size, "verbose": -9, **draws}
-    strategy = cma.CMAEvolutionStrategy(a.rng.uniform(0.1, 0.9, max(n, 2)), 0.25, options)
-    strategy.optimize(lambda u: a.f(low + u[:n] * (high - low)))
+    start = a.rng.uniform(0.1, 0.9, max(n, 2))
+
+    def f(u: Array) -> float:
+        return min(a.f(low + u[:n] * (high - low)), 1e100)  # its model cannot take an infinity
+
+    if surrogate:
+        cma.fmin_lq_surr2(f, start, 0.25, options)
+    else:
+        cma.CMAEvolutionStrategy(start, 0.25, options).optimize(f)
 
 
-def _without(ingredient: str, a: Attempt) -> None:
-    objective = Objective(a.f, Box(a.bounds[:, 0], a.bounds[:, 1], origin=a.bounds[:, 0]))
-    with np.errstate(all="ignore"):
-        Search(objective, None, a.rng, Ingredients(**{ingredient: False})).run(Options())
+def _biteopt(a: Attempt) -> None:
+    with np.printoptions():  # which importing it would change
+        from fcmaes import bitecpp
+
+    bitecpp.minimize(a.f, optimize.Bounds(*a.bounds.T), max_evaluations=a.budget, rg=a.rng)
+
+
+def _least_squares(a: Attempt) -> None:
+    # It refuses a start, or a Jacobian, that is not finite.
+    with suppress(ValueError, np.linalg.LinAlgError):
+        optimize.least_squares(a.residuals, a.random_point(), bounds=a.bounds.T, x_scale="jac")
+
+
+def _evolution(a: Attempt) -> None:
+    # The usual tol of 0.01 stops it as soon as its population agrees to 1%.
+    optimize.differential_evolution(a.f, a.bounds, tol=1e-12, rng=a.rng)
+
+
+def _without(ingredients: set[str], a: Attempt) -> None:
+    search.run(Objective(a.f, Box(*a.bounds.T)), None, a.rng, search.Options(), ingredients)
 
 
 OURS = "ffm"
 PEERS: dict[str, Callable[[Attempt], Any]] = {
     "dual_annealing": lambda a: optimize.dual_annealing(a.f, a.bounds, rng=a.rng),
-    "differential_evolution": lambda a: optimize.differential_evolution(a.f, a.bounds, rng=a.rng),
+    "differential_evolution": _evolution,
     "direct": _direct,
     "shgo": _shgo,
     "basinhopping": _basinhopping,
@@ -101,13 +123,37 @@ PEERS: dict[str, Callable[[Attempt], Any]] = {
     ),
     "MLSL": _mlsl,
     "CMA-ES": _cma,
+    "lq-CMA-ES": partial(_cma, surrogate=True),
+    "BiteOpt": _biteopt,
+    "multistart least_squares": _least_squares,
 }
-ABLATIONS = {
-    f"without {field.name.replace('_', ' ')}": partial(_without, field.name)
-    for field in dataclasses.fields(Ingredients)
+INGREDIENTS = {
+    "filled function": {"opening", "walk", "short_walk", "dip"},
+    "short walks": {"short_walk"},
+    "dips": {"dip"},
+    "restarts": {"restart"},
+    "detrending": {"detrending"},
+    "hops": {"hop"},
+    "evolution": {"evolve"},
+    "quadratic step": {"quadratic"},
+    "opening walk": {"opening"},
+    "abandoning": {"abandoning"},
+    "whitening": {"whitening"},
+    "log scale": {"log scale"},
 }
+ABLATIONS = {f"without {name}": partial(_without, parts) for name, parts in INGREDIENTS.items()}
 SOLVERS: dict[str, Callable[[Attempt], Any]] = {
     OURS: lambda a: ffm.minimize(a.f, a.bounds, rng=a.rng),
     **PEERS,
     **ABLATIONS,
+}
+# With nothing set but what each requires
+DEFAULT_CALLS: dict[str, Callable[[Attempt], Any]] = {
+    OURS: SOLVERS[OURS],
+    "dual_annealing": PEERS["dual_annealing"],
+    "differential_evolution": lambda a: optimize.differential_evolution(a.f, a.bounds, rng=a.rng),
+    "direct": lambda a: optimize.direct(a.f, optimize.Bounds(*a.bounds.T)),
+    "basinhopping": _basinhopping,
+    "CMA-ES": _cma,
+    "least_squares": _least_squares,
 }

@@ -1,6 +1,7 @@
 """The benchmark's problems."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,15 @@ import numpy as np
 from ffm.core.checks import Array
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.families import FAMILIES, Function
+from ffm.study.benchmark.fits import MODELS, Fit
+from ffm.study.benchmark.wells import RADII, Wells
+from ffm.study.clusters import LOWEST_ENERGIES, lennard_jones
 from ffm.study.parallel import seed_for
 
 NEAR_CENTRE = 0.15  # of the box's width, in every variable
-SUITES = ("paper", "bbob", "off-axis")
+RUNS = {"paper": 10, "bbob": 10, "off-axis": 10, "fits": 10, "wells": 50, "clusters": 5}
+SUITES = tuple(RUNS)
+WELLS = {"one well": 1, "ten wells": 10}
 
 
 class Case(NamedTuple):
@@ -28,17 +34,29 @@ class Instance(NamedTuple):
 
 
 def cases() -> Iterator[Case]:
-    for name, problem in PROBLEMS.items():
-        yield from (Case("paper", name, problem.n, run) for run in range(10))
-    for number in range(1, 25):
-        yield from (Case("bbob", f"f{number}", n, run) for n in (2, 5, 10) for run in range(2))
-    for name in FAMILIES:
-        yield from (Case("off-axis", name, n, run) for n in (2, 4, 8) for run in range(5))
+    problems = {
+        "paper": [(name, problem.n) for name, problem in PROBLEMS.items()],
+        "bbob": [(f"f{number}", n) for number in range(1, 25) for n in (2, 5, 10)],
+        "off-axis": [(name, n) for name in FAMILIES for n in (2, 4, 8)],
+        "fits": [(name, len(model.typical)) for name, model in MODELS.items()],
+        "wells": [(name, n) for name in WELLS for n in RADII],
+        "clusters": [(f"{atoms} atoms", 3 * atoms) for atoms in LOWEST_ENERGIES],
+    }
+    for suite, runs in RUNS.items():
+        yield from (
+            Case(suite, *problem, run) for problem in problems[suite] for run in range(runs)
+        )
+
+
+@lru_cache(maxsize=1)  # the solvers take turns at each case
+def _fit(case: Case, seed: int) -> Fit:
+    return Fit(MODELS[case.problem], np.random.default_rng(seed_for(seed, "instance", *case)))
 
 
 def instance(case: Case, seed: int) -> Instance:
     """The same for every solver."""
     rng = np.random.default_rng(seed_for(seed, "instance", *case))
+    cube = np.tile([-1.0, 1.0], (case.n, 1))
     if case.suite == "paper":
         problem = PROBLEMS[case.problem]
         bounds = np.array(problem.bounds, dtype=float)
@@ -46,10 +64,19 @@ def instance(case: Case, seed: int) -> Instance:
         if (abs(problem.minimisers - bounds.mean(1)) <= NEAR_CENTRE * width).all(1).any():
             bounds += (rng.uniform(-0.25, 0.25, case.n) * width)[:, None]
         return Instance(problem, bounds, problem.minimum)
-    bounds = np.tile([-5.0, 5.0], (case.n, 1))
     if case.suite == "off-axis":
-        return Instance(FAMILIES[case.problem](case.n, rng), bounds, 0.0)
+        return Instance(FAMILIES[case.problem](case.n, rng), 5 * cube, 0.0)
+    if case.suite == "fits":
+        fit = _fit(case, seed)
+        return Instance(fit, fit.bounds, fit.minimum)
+    if case.suite == "wells":
+        wells = Wells(case.n, WELLS[case.problem], rng)
+        return Instance(wells, cube, wells.minimum)
+    if case.suite == "clusters":
+        return Instance(lennard_jones, 2 * cube, LOWEST_ENERGIES[case.n // 3])
     import ioh  # of the benchmark extra, which only this suite needs
 
-    f: Any = ioh.get_problem(int(case.problem[1:]), instance=case.run + 1, dimension=case.n)
-    return Instance(f, bounds, f.optimum.y)
+    # Each seed has its own instances, so that tuning with other seeds never meets the benchmark's.
+    number = seed % 10_000 * 100 + case.run + 1
+    f: Any = ioh.get_problem(int(case.problem[1:]), instance=number, dimension=case.n)
+    return Instance(f, 5 * cube, f.optimum.y)

@@ -12,7 +12,9 @@ def ladder(rows: pd.DataFrame) -> pd.DataFrame:
     """Each change's success and calls, and its gain over the one before."""
     table, before = [], None
     for change, runs in rows.groupby("change", sort=False):
-        gain = {} if before is None else stats.difference(runs, before, "gain_points")
+        gain: dict[str, float] = (
+            {} if before is None else stats.difference(runs, before, "gain_points")
+        )
         calls = stats.over_problems("calls", runs, lambda runs: runs("nfev").mean(1))
         table.append({"change": change, **stats.success(runs), **gain, **calls})
         before = runs

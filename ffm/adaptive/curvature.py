@@ -1,0 +1,38 @@
+"""Measure how f curves about a point, since BFGS stalls in a valley that it has not yet seen."""
+
+import numpy as np
+
+from ffm.core import gradients
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
+
+RISE = 1e-7  # of f along a row, as a share of it: far above rounding, yet still quadratic
+LONGEST, MOST_VARIABLES = 1e-2, 12  # it costs n²/2 calls
+
+
+def whiten(objective: Objective, x: Array, fx: float, rows: Array) -> None:
+    """Change the rows in place, so that f rises equally along each and they do not interact."""
+    box = objective.box
+    free = np.flatnonzero((box.lower < x) & (x < box.upper))
+    if not 0 < len(free) <= MOST_VARIABLES:
+        return
+    basis, room = rows[free], np.minimum(np.minimum(x - box.lower, box.upper - x) / 2, LONGEST)
+    stretch = np.ones(len(free))
+    for _ in range(5):
+        stretch = np.maximum(stretch, 1e3 * box.resolution / abs(basis).max(axis=1))
+        basis *= np.minimum(stretch, 1 / (abs(basis[:, free]) / room[free]).max(axis=1))[:, None]
+        ahead, behind = [gradients.along(objective, x, basis, sign) - fx for sign in (1, -1)]
+        bends = ahead + behind
+        stretch = np.clip(np.sqrt(RISE * abs(fx) / (abs(bends) + 1e-300)), 1e-3, 1e3)
+        if abs(np.log10(stretch)).max() < 1:
+            break
+    hessian, (i, j) = np.diag(bends), np.triu_indices(len(free), 1)
+    if len(i):
+        both = gradients.along(objective, x, basis[i] + basis[j], 1) - fx
+        hessian[i, j] = hessian[j, i] = both - ahead[i] - ahead[j]
+    sizes = np.sqrt(abs(bends).clip(1e-12 * abs(bends).max()))
+    if np.isfinite(hessian := hessian / sizes / sizes[:, None]).all():
+        curvatures, turn = np.linalg.eigh(hessian)
+        basis *= (sizes.max() / sizes)[:, None]
+        basis = (turn / np.sqrt(abs(curvatures).clip(1e-6))).T @ basis
+        rows[free] = basis * np.minimum(1, 1 / abs(basis).max(axis=1))[:, None]
