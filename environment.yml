@@ -7,18 +7,18 @@ dependencies:
   - make
   - pip
   - numpy>=2.0
-  - scipy>=1.15
+  - scipy>=1.17
   - tqdm>=4.66
   - ipykernel>=6.29
   - joblib>=1.4
   - jupyter>=1.1
   - matplotlib>=3.10
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - nbformat>=5.10
   - pandas>=2.2
   - papermill>=2.6
   - pygments>=2.18
-  - tabulate>=0.9
+  - threadpoolctl>=3.5
   - cma>=4
   - nlopt>=2.9
   - distributed>=2025.1
@@ -26,9 +26,13 @@ dependencies:
   - mypy>=1.13
   - nbval>=0.11
   - pytest>=8
+  - pytest-xdist>=3.6
   - pyyaml>=6
   - ruff>=0.8
   - pip:
+      - fcmaes>=2.1
       - ioh>=0.3.18
       - latex2mathml>=3.77
+      - pypandoc-binary>=1.17
+      - typst>=0.14
       - -e .

@@ -17,7 +17,7 @@ class Step:
     start    A local search on f begins at `x`.
     minimum  That search converged to `x`.
     escape   Descending P led to `x`, the next start, by way of `points`. `size` is r.
-             The adaptive method keeps only the walk's two ends, and no size.
+             The adaptive method keeps only the two ends of a round of walks, and no size.
     dead end The same, for a literal descent of P that ended no lower than x*.
     """
 
@@ -36,6 +36,9 @@ class Trace:
     improvements: list[tuple[int, float]] = field(default_factory=list)  # (nfev, best f)
     calls: Counter[str] = field(default_factory=Counter)  # by phase
     solver_steps: Counter[str] = field(default_factory=Counter)  # the paper's solver's, likewise
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"solver_steps": Counter()} | state)  # the first format lacks it
 
     def of_kind(self, kind: Kind) -> list[Step]:
         return [step for step in self.steps if step.kind == kind]

@@ -29,7 +29,7 @@ def solve(method):
 
 
 class Checkout:
-    """A copy of the project, in a folder whose name holds a space, that a test may damage."""
+    """A copy of the project that a test may damage. Its path holds a space and braces."""
 
     def __init__(self, path):
         self.path = path
@@ -37,7 +37,8 @@ class Checkout:
             shutil.copytree(ROOT / name, path / name, ignore=shutil.ignore_patterns("__pycache__"))
         for name in ("Makefile", "README.md", "pyproject.toml"):
             shutil.copy(ROOT / name, path)
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "FFM_"))}
+        ours = ("MAKE", "FFM_", "SEED", "RUNS", "JOBS", "SCHEDULER", "NOTEBOOK")
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
         self.env = inherited | {
             "PYTHONPATH": str(path),
             "CONDA_DEFAULT_ENV": "ffm",  # so that make uses this interpreter and installs nothing
@@ -60,4 +61,4 @@ class Checkout:
 
 @pytest.fixture
 def checkout(tmp_path):
-    return Checkout(tmp_path / "a copy")
+    return Checkout(tmp_path / "a {copy}")

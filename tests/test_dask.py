@@ -14,7 +14,7 @@ from ffm.study.runs import Experiment, repeat
 @pytest.fixture(scope="module")
 def cluster():
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster:
         yield cluster
 
 
@@ -38,7 +38,10 @@ def test_a_cluster_gives_the_same_rows(cluster, monkeypatch):
 
 @pytest.mark.parametrize(
     "command",
-    [("reproduce", "NOTEBOOK=table2", "RUNS=1"), ("benchmark", "SOLVERS=ffm", "SUITES=off-axis")],
+    [
+        ("reproduce", "NOTEBOOK=3", "RUNS=1", "LARGEST_N=1"),
+        ("benchmark", "SOLVERS=direct", "SUITES=wells"),
+    ],
 )
 def test_make_sends_its_runs_to_the_scheduler(cluster, checkout, command):
     before = tasks_done(cluster)

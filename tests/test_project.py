@@ -10,7 +10,8 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from ffm.study import provenance
+from ffm.study import provenance, quoting
+from ffm.study.commands import index
 from ffm.study.commands.reproduce import notebooks
 from ffm.study.files import ROOT
 
@@ -22,7 +23,9 @@ DECLARED = {*PROJECT["dependencies"]}.union(*PROJECT["optional-dependencies"].va
 def test_environment_yml_matches_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     tools = {"python" + PROJECT["requires-python"], "make", "pip", "-e ."}
-    assert {*conda, *pip["pip"]} == DECLARED | tools
+    assert {*conda, *pip["pip"]} == DECLARED - {
+        "scipy>=1.15"
+    } | tools  # the benchmark needs a later one
 
 
 @pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
@@ -59,6 +62,7 @@ def test_notebook_is_committed_as_executed(path):
 def test_decimals_in_fixed_prose_come_from_the_paper_or_the_code(path):
     cells = nbformat.read(path, 4).cells
     prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    prose = quoting.SPAN.sub("", prose)  # those are filled from the results
     sources = [*(ROOT / "data/paper").glob("*.csv"), *(ROOT / "ffm").rglob("*.py")]
     known = " ".join(source.read_text() for source in sources)
     decimal = r"(?<![§\d.])\d+\.\d+"
@@ -68,5 +72,24 @@ def test_decimals_in_fixed_prose_come_from_the_paper_or_the_code(path):
 def test_provenance_covers_every_result_as_it_stands():
     made = [*(ROOT / "figures").glob("*.png"), *(ROOT / "data/results").glob("[!.]*")]
     expected = {path.relative_to(ROOT).as_posix(): provenance.checksum(path) for path in made}
-    del expected[provenance.PATH]
+    del expected[provenance.PATH], expected[index.PATH]
     assert {row["file"]: row["sha256"] for row in provenance.read(ROOT)} == expected
+
+
+def test_the_index_lists_every_result():
+    text = (ROOT / index.PATH).read_text(encoding="utf-8")
+    assert text == index.text(ROOT)
+    assert all(f"(../../{row['file']})" in text for row in provenance.read(ROOT))
+
+
+def test_the_citation_and_the_ci_workflow_are_well_formed():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == PROJECT["version"]
+    workflow = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())
+    assert workflow["jobs"]["test"]["steps"][-1] == {"run": ".ci/run"}
+
+
+def test_only_the_entry_point_imports_the_commands():
+    sources = [path for path in (ROOT / "ffm").rglob("*.py") if "commands" not in path.parts]
+    importers = [path.name for path in sources if "study.commands" in path.read_text("utf-8")]
+    assert importers == ["__main__.py"]

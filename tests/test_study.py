@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ffm.problems import PROBLEMS
-from ffm.study import files, stats, tables
+from ffm.study import files, provenance, stats, tables
+from ffm.study.commands import changes
+from ffm.study.multistart import multistart
 from ffm.study.runs import Experiment, repeat
 
 EXPERIMENTS = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
@@ -41,7 +45,55 @@ def test_text_in_a_table_stays_text():
     assert tables.markdown(table).splitlines()[2].count("|") == 3
     assert not set("<*$") & set(tables.markdown(table))
     assert tables.escape("[9] a_b _c_ [d](e)") == "[9] a_b &#95;c&#95; [d&#93;(e)"
-    assert r"5\% \$x & $\infty$" in tables.latex(table)
+    assert r"5\% \$x" in tables.latex(table)
+    assert r"$\infty$" in tables.latex(table)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((files.ROOT / files.RESULTS).glob("*.tex")), ids=lambda p: p.stem
+)
+def test_each_latex_table_fits_the_line(path):
+    for columns in re.findall(r"\\begin\{tabular\}(.*)", path.read_text(encoding="utf-8")):
+        assert 0 < sum(map(float, re.findall(r"([\d.]+)\\linewidth", columns))) <= 1
+
+
+def test_a_shared_run_is_done_once(monkeypatch, tmp_path):
+    monkeypatch.setenv("FFM_SHARED", str(tmp_path))
+    monkeypatch.setenv("FFM_JOBS", "1")
+    first = repeat(EXPERIMENTS, 1, 2)
+    monkeypatch.setattr("ffm.study.runs.one_run", lambda *_: pytest.fail("done again"))
+    pd.testing.assert_frame_equal(repeat(EXPERIMENTS, 1, 2), first)
+
+
+def test_multistart_gets_no_more_calls_than_the_run_it_controls(monkeypatch):
+    monkeypatch.setenv("FFM_JOBS", "1")
+    rows = repeat(EXPERIMENTS, 1, 6).assign(nfev=lambda rows: 5 + 60 * rows.run)
+    control = multistart(rows, 1)
+    assert (control.nfev <= rows.nfev).all()
+    assert (control.nfev == rows.nfev)[~control.solved].all()
+    assert 0 < control.solved.sum() < len(rows)
+
+
+def test_the_comparison_with_the_committed_results_says_what_changed(monkeypatch):
+    monkeypatch.setenv("FFM_JOBS", "1")
+    runs, other = (repeat(EXPERIMENTS[:1], seed, 30) for seed in (1, 2))
+    claims = pd.DataFrame({"id": ["a"], "claim": ["It works."], "verdict": ["partly"]})
+    made = pd.DataFrame({"made_by": ["a.ipynb"], "blas": [provenance.blas()]})
+    old = {"a_runs": runs, "claims": claims, "provenance": made}
+    assert changes.report(old, old).split("\n  ")[1:] == [
+        "No verdict changed.",
+        "The runs are identical.",
+    ]
+    new = {"a_runs": other, "claims": claims.assign(verdict="refuted")}
+    report = changes.report(old | {"provenance": made.assign(blas="Prescott")}, new)
+    for phrase in (
+        "partly to refuted: It works.",
+        "agree within chance",
+        "Prescott",
+        provenance.blas(),
+    ):
+        assert phrase in report
+    assert "disagree, on the success" in changes.report(old, {"a_runs": runs.assign(solved=False)})
 
 
 @pytest.mark.parametrize(("text", "unit"), [("1.71", 0.01), ("-9.62e+006", 1e4), ("0", 1)])

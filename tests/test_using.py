@@ -1,6 +1,8 @@
 """What a reader or a user meets: the README's example, the plots, `make solve` and `make html`."""
 
+import pickle
 import re
+import sys
 from html.parser import HTMLParser
 
 import matplotlib.pyplot as plt
@@ -13,7 +15,7 @@ from ffm import plot
 from ffm.problems import PROBLEMS
 from ffm.study import files, user_input
 from ffm.study.clusters import lennard_jones
-from ffm.study.commands import site
+from ffm.study.commands import pdf, site
 from ffm.study.errors import UsageError
 from ffm.study.files import RESULTS, ROOT
 
@@ -64,6 +66,26 @@ def test_bounds_as_people_write_them(text):
     assert user_input.parse_bounds(text).tolist() == [[-5, 5]] * 2
 
 
+def test_bounds_may_hold_arithmetic():
+    bounds = user_input.parse_bounds("[(-pi, 2 * np.pi), (1e-3, 10**6), (-1 / 2, +e)]")
+    assert bounds.tolist() == [[-np.pi, 2 * np.pi], [1e-3, 1e6], [-0.5, np.e]]
+
+
+@pytest.mark.parametrize("name", ["model.py", "MODEL.PY", "my.model.py", "json.py"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])
+def test_a_function_can_be_pickled_however_its_file_was_saved(tmp_path, name, encoding):
+    (tmp_path / name).write_text("def f(x):\n    return len('é') * x\n", encoding=encoding)
+    f = user_input.load_function(f"{tmp_path / name}:f")
+    assert pickle.loads(pickle.dumps(f))(3) == 3
+    assert sys.modules["json"].loads
+
+
+def test_utf_16_with_no_mark_is_named(tmp_path):
+    (tmp_path / "model.py").write_text("f = abs", encoding="utf-16-le")
+    with pytest.raises(UsageError, match="UTF-16"):
+        user_input.load_function(f"{tmp_path / 'model.py'}:f")
+
+
 @pytest.mark.parametrize(
     ("function", "bounds", "message"),
     [
@@ -73,6 +95,9 @@ def test_bounds_as_people_write_them(text):
         ("math", "[(0, 1)]", "FUNCTION must be module:name"),
         ("math:fsum", "[(1, 0)]", r"BOUNDS: bounds\[0\] is reversed"),
         ("math:fsum", "0 to 1", "BOUNDS must look like"),
+        ("math:fsum", "[(-5, 5)] * 1000000000", "limit of 10,000 variables"),
+        ("math:fsum", "[[(0, 1)] * 9999] * 9999", "limit of 10,000 variables"),
+        ("math:fsum", "[(0, 9**9**9)]", "BOUNDS: "),
         ("math:fsum", "exit()", "BOUNDS must look like"),
         ("ffm.study.clusters:lennard_jones", "[(0, 1)] * 4", "FUNCTION failed .* n = 4"),
     ],
@@ -91,6 +116,35 @@ def test_make_solve_on_a_file_as_windows_saves_it(checkout):
     assert checkout.published() == before
 
 
+def test_make_solve_saves_what_it_has_when_the_function_fails(checkout):
+    (checkout.path / "model.py").write_text(
+        "from concurrent.futures import ProcessPoolExecutor\n"
+        "left = list(range(30))\n"
+        "def part(x): return (x - 2) ** 2 + 3\n"
+        "def f(x):\n"
+        "    left.pop()\n"
+        "    with ProcessPoolExecutor(1) as pool: return sum(pool.map(part, x))\n"
+    )
+    done = checkout.run("make", "solve", "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]")
+    assert "IndexError" in done.stderr
+    (saved,) = (checkout.path / "scratch").glob("*/unfinished_runs_*.csv")
+    assert saved.name in done.stdout
+    assert files.read_result(saved).loc[0, ["fun", "nfev"]].tolist() == pytest.approx([3, 30])
+
+
+def test_dollars_in_code_are_not_maths():
+    page = site.prose("`$HOME` and `$PWD`, but $x^2$.\n\n```sh\necho $a $b\n```")
+    assert page.count("<math") == 1
+    assert "<code>$HOME</code> and <code>$PWD</code>" in page
+
+
+def test_the_pdf_has_the_article_s_figures_and_none_of_its_code(tmp_path):
+    content = pdf.build(tmp_path / "article.pdf").read_bytes()
+    assert content.startswith(b"%PDF")
+    assert len(re.findall(rb"/Subtype ?/Image", content)) >= 8
+    assert "nb.figure" not in pdf._markdown(tmp_path)
+
+
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
@@ -103,12 +157,14 @@ class Page(HTMLParser):
         self.links += [v for name, v in attrs if name in ("href", "src") and v[:5] != "data:"]
 
 
-def test_the_site_opens_on_the_claims_and_every_link_leads_somewhere(tmp_path):
-    assert "<title>Which claims hold?</title>" in site.build(tmp_path).read_text("utf-8")
+def test_the_site_opens_on_the_article_and_every_link_leads_somewhere(tmp_path):
+    assert "<title>A new filled function, replicated</title>" in site.build(tmp_path).read_text(
+        "utf-8"
+    )
     pages = {path.name: Page(path) for path in tmp_path.glob("*.html")}
     assert {"math", "table", "img"} <= set(pages["01_filled_function.html"].tags)
     for name, page in pages.items():
-        assert not re.search(r"\$|>\\[a-zA-Z]+<", (tmp_path / name).read_text("utf-8"))
+        assert not re.search(r"\$|>\\[a-zA-Z]+<", (tmp_path / name).read_text("utf-8")), name
         for target, _, anchor in (link.partition("#") for link in page.links):
             assert (tmp_path / target).is_file()
             assert not anchor or anchor in pages[target].ids

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import venv
 
 import nbformat
 import pytest
@@ -24,10 +25,9 @@ def test_nbval_passes_and_writes_nothing(checkout):
     ("name", "old", "new"),
     [
         ("ffm/filled.py", "min(r * angle,", "min(2 * r * angle,"),
-        ("data/results/walkthrough.csv", "1.7062", "1.7063"),
         ("data/results/walkthrough.tex", "1.7062", "1.7063"),
         ("data/paper/walkthrough.csv", "0.18", "0.19"),
-        (WALKTHROUGH, "15 of the 15", "14 of the 15"),
+        (WALKTHROUGH, "6 of 6 computed", "5 of 6 computed"),
     ],
 )
 def test_nbval_notices(checkout, name, old, new):
@@ -44,7 +44,7 @@ def test_stripped_outputs_are_noticed(checkout):
 def test_a_run_with_parameters_is_repeatable_and_goes_to_scratch(checkout):
     before, rounds = checkout.published(), []
     for jobs in ("JOBS=1", "JOBS=2"):
-        assert checkout.run("make", "reproduce", "NOTEBOOK=3", "RUNS=2", "LARGEST_N=2", jobs).stdout
+        assert checkout.run("make", "reproduce", "NOTEBOOK=3", "RUNS=2", "LARGEST_N=1", jobs).stdout
         rounds.append({p: p.read_bytes() for p in (checkout.path / "scratch").rglob("*.*")})
     assert rounds[0] == rounds[1]
     assert {".ipynb", ".png", ".csv"} <= {path.suffix for path in rounds[0]}
@@ -56,6 +56,7 @@ def test_a_run_with_parameters_is_repeatable_and_goes_to_scratch(checkout):
     [
         ("SEEED=7", "unknown parameter SEEED; did you mean SEED?"),
         ("RUNS=many", "RUNS must be a whole number from 1 up, not 'many'"),
+        ("RUN=5", "unknown parameter RUN; did you mean RUNS?"),
         ("RUNS=0", "RUNS must be"),
         ("NOTEBOOK=table9", "NOTEBOOK must be one of"),
         ("SEED=$(shell touch x)'; touch x", 'not "$(shell touch x)\'; touch x"'),
@@ -68,20 +69,51 @@ def test_a_bad_parameter_is_named(checkout, setting, message):
     assert not (checkout.path / "x").exists()
 
 
-def leave_one_notebook_ending_with(checkout, code):
-    notebook = nbformat.read(checkout.path / WALKTHROUGH, 4)
+def test_a_conda_environment_is_not_ours_just_by_its_name(checkout):
+    (checkout.path / "requirements.lock").touch()
+    assert "pip install" not in checkout.run("make", "--dry-run", "claims").stdout
+    bare = checkout.path / "bare"
+    venv.create(bare)
+    checkout.env["PATH"] = os.pathsep.join([str(bare / "bin"), checkout.env["PATH"]])
+    assert "pip install" in checkout.run("make", "--dry-run", "claims").stdout
+
+
+def test_what_only_a_slow_command_makes_is_shown_as_not_yet_run(checkout):
+    for path in (checkout.path / "data/results").glob("*benchmark*"):
+        path.unlink()
+    (checkout.path / "data/results/claims_by_seed.csv").unlink()
+    for path in (checkout.path / "notebooks").glob("0[1-69]*.ipynb"):
+        path.unlink()
+    done = checkout.run("make", "reproduce")
+    assert "No verdict changed." in done.stdout, done.stderr
+    for name, phrase in {
+        "README.md": "Not yet run: use `make benchmark`",
+        "notebooks/08_benchmark.ipynb": "Not yet run.** `make benchmark`",
+        "notebooks/07_claims.ipynb": "not yet run: make seeds",
+        "notebooks/00_article.ipynb": "not yet run: use make seeds",
+    }.items():
+        assert phrase in (checkout.path / name).read_text(encoding="utf-8")
+
+
+def leave_only(checkout, **last_cells):
+    """Small notebooks in place of the real ones. Each saves a result, and then runs its code."""
     for path in (checkout.path / "notebooks").glob("*.ipynb"):
         path.unlink()
-    notebook.cells.append(nbformat.v4.new_code_cell(code))
-    nbformat.write(notebook, checkout.path / WALKTHROUGH)
-    checkout.replace("data/results/walkthrough.csv", "1.7062", "old")
+    saving = "from ffm.study import files\nfiles.write(files.output_folder() / 'data/new.csv', '')"
+    for name, code in last_cells.items():
+        cells = [nbformat.v4.new_code_cell(source) for source in (saving, code)]
+        notebook = nbformat.v4.new_notebook(
+            cells=cells, metadata={"language_info": {"name": "python"}}
+        )
+        nbformat.write(notebook, checkout.path / f"notebooks/01_{name}.ipynb")
     return checkout.published()
 
 
-def test_a_failure_names_its_cell_and_publishes_nothing(checkout):
-    before = leave_one_notebook_ending_with(checkout, "1 / 0")
+@pytest.mark.parametrize("others", [{}, dict.fromkeys("abcd", "")], ids=["alone", "second lane"])
+def test_a_failure_names_its_cell_and_publishes_nothing(checkout, others):
+    before = leave_only(checkout, walkthrough="1 / 0", **others)
     message = checkout.run("make", "reproduce").stderr
-    assert "02_walkthrough.ipynb stopped in code cell 13 (1 / 0): ZeroDivisionError" in message
+    assert "01_walkthrough.ipynb stopped in code cell 2 (1 / 0): ZeroDivisionError" in message
     assert checkout.published() == before
     assert not list((checkout.path / "scratch").iterdir())
 
@@ -90,7 +122,7 @@ def test_a_failure_names_its_cell_and_publishes_nothing(checkout):
 def test_an_interruption_names_its_cell_and_publishes_nothing(checkout, interruption):
     pipe = checkout.path / "pipe"
     os.mkfifo(pipe)
-    before = leave_one_notebook_ending_with(checkout, "open('pipe').read()")
+    before = leave_only(checkout, walkthrough="open('pipe').read()")
     with subprocess.Popen(
         ["python", "-m", "ffm.study", "reproduce"],
         cwd=checkout.path, env=checkout.env, stderr=subprocess.PIPE, text=True,
@@ -99,6 +131,6 @@ def test_an_interruption_names_its_cell_and_publishes_nothing(checkout, interrup
     ) as process, pipe.open("w"):  # fmt: skip
         process.send_signal(interruption)
         message = process.communicate(timeout=60)[1]
-    assert "02_walkthrough.ipynb stopped in code cell 13" in message
+    assert "01_walkthrough.ipynb stopped in code cell 2" in message
     assert "Traceback" not in message
     assert checkout.published() == before

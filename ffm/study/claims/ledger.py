@@ -106,10 +106,13 @@ def borderline(table: pd.DataFrame) -> str:
     seeds = table.other_seeds
     if not seeds.str.startswith(("same", "borderline")).all():
         return "The check under other seeds is not yet run: use `make seeds`."
-    titles = _whole(table).title[seeds.str.startswith("borderline")].unique()
-    if not len(titles):
+    rows = _whole(table)[seeds.str.startswith("borderline")].drop_duplicates("title")
+    if rows.empty:
         return "Every verdict is the same under the other seeds tried."
-    return "These change under some other seed: " + "; ".join(f"“{t}”" for t in titles) + "."
+    notes = (
+        f"“{r.title}” ({in_words(r.other_seeds.partition(': ')[2])})" for r in rows.itertuples()
+    )
+    return f"Some are borderline, and differ under other random seeds: {'; '.join(notes)}."
 
 
 def summary(table: pd.DataFrame, folder: str = "") -> str:

@@ -14,13 +14,14 @@ from ffm.study.commands.reproduce import find
 
 # The PDF travels alone, so a link to a file of the project becomes its words.
 LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\((?!https?:)[^)]+\)")
+POINTER = re.compile(r" \(\[\w+\]\([^)]+\)\)")  # one that is only an aside goes altogether
 STYLE = Path(__file__).with_name("article.typ")
 
 
 def build(target: Path) -> Path:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        text = LOCAL_LINK.sub(r"\1", _markdown(folder))
+        text = LOCAL_LINK.sub(r"\1", POINTER.sub("", _markdown(folder)))
         body = pypandoc.convert_text(text, "typst", "gfm+tex_math_dollars", ["--wrap=none"])
         files.write(folder / "article.typ", STYLE.read_text(encoding="utf-8") + body)
         # Its own fonts alone, so that every machine sets the same pages.

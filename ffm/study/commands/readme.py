@@ -11,7 +11,7 @@ PASSAGE = re.compile(r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)", re.DOTALL)
 def refreshed() -> str:
     def passage(match: re.Match[str]) -> str:
         path = ROOT / RESULTS / f"readme_{match[2]}.md"
-        command = "make benchmark" if match[2] == "benchmark" else "make reproduce"
+        command = "make benchmark" if match[2] != "verdicts" else "make reproduce"
         text = path.read_text("utf-8") if path.exists() else f"Not yet run: use `{command}`.\n"
         return f"{match[1]}{text}{match[3]}"
 

@@ -25,6 +25,8 @@ def _controls(read: Read) -> dict[str, str]:
     return found | {
         "lead_of_g_line": _shown(gains.loc[["one variable"]], "over_no_g_points"),
         "lead_of_g_more": _shown(gains.loc[["more variables"]], "over_no_g_points"),
+        "lead_over_multistart": _shown(gains.loc[["all problems"]], "over_multistart_points"),
+        "few_runs": str(read("controls").query("reading == 'working'").runs.min()),
         "descents": f"{fates.descents.item():,}",
         **{fate: f"{fates[f'{fate}_rate'].item():.0%}" for fate in ("escaped", "passed", "missed")},
         "cure": _shown(fates, "stopping_points"),
