@@ -7,7 +7,7 @@ dependencies:
   - make
   - pip
   - numpy>=2.0
-  - scipy>=1.17
+  - scipy>=1.17.1
   - tqdm>=4.66
   - ipykernel>=6.29
   - joblib>=1.4
@@ -15,7 +15,7 @@ dependencies:
   - matplotlib>=3.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - pygments>=2.18
   - threadpoolctl>=3.5
@@ -31,7 +31,7 @@ dependencies:
   - ruff>=0.8
   - pip:
       - fcmaes>=2.1
-      - ioh>=0.3.18
+      - ioh>=0.3.22
       - latex2mathml>=3.77
       - pypandoc-binary>=1.17
       - typst>=0.14

@@ -142,6 +142,8 @@ def _settings(method: str, options: dict[str, Any], tol: float | None) -> Any:
 
 
 def _generator(rng: Any) -> np.random.Generator:
+    if isinstance(rng, np.random.RandomState):  # which older NumPy does not convert
+        rng = rng.randint(2**31, size=4)
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:

@@ -4,6 +4,13 @@ from ffm.study.benchmark.solvers import ABLATIONS, OURS
 from ffm.study.benchmark.suites import RUNS, Case
 
 SPECIALISTS = {("MLSL", "wells"), ("multistart least_squares", "fits")}
+# The suites that these make a tenth of, and the most variables that they can afford there
+SLOW = {
+    "shgo": {"paper": 30, "bbob": 5, "off-axis": 8, "fits": 9, "wells": 4},
+    "MLSL": {"paper": 30, "bbob": 10, "off-axis": 8, "fits": 9},
+    "lq-CMA-ES": {"bbob": 5},
+    "multistart least_squares": {},
+}
 
 
 def races(solver: str, case: Case) -> bool:
@@ -19,11 +26,7 @@ def _share(solver: str, case: Case) -> float:
     if solver == OURS or (solver, case.suite) in SPECIALISTS:
         return 1
     if solver in ABLATIONS:
-        return 0.2 if case.suite in ("bbob", "wells") else 0.3
-    # These spend far longer on each call, and more so as n grows.
-    largest_n = {"multistart least_squares": 0, "lq-CMA-ES": 5, "shgo": 12, "MLSL": 12}
-    if solver in largest_n:
-        return 0.1 * (
-            case.n <= largest_n[solver] or (case.suite == "paper" and solver in ("shgo", "MLSL"))
-        )
+        return 0.2
+    if solver in SLOW:
+        return 0.1 * (case.n <= SLOW[solver].get(case.suite, 0))
     return 0.5 if case.suite == "bbob" else 0.2

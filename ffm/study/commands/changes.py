@@ -30,10 +30,9 @@ def saved_in(folder: Path) -> Tables:
 
 
 def report(old: Tables, new: Tables) -> str:
-    if not old:
-        return "There are no committed results to compare these with."
-    lines = [*_verdicts(old, new), *_runs(old, new), *_kernels(old)]
-    return "\n  ".join(["Beside the committed results:", *lines])
+    if not (lines := [*_verdicts(old, new), *_runs(old, new)]):
+        return "There are no committed runs or verdicts to compare these with."
+    return "\n  ".join(["Beside the committed results:", *lines, *_kernels(old)])
 
 
 def _verdicts(old: Tables, new: Tables) -> list[str]:
