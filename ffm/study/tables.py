@@ -17,7 +17,7 @@ def number(value: Any) -> str:
     if pd.isna(value):
         return "–"
     if not isinstance(value, float):
-        return str(value)
+        return f"{value:,}" if isinstance(value, int) and abs(value) >= 10_000 else str(value)
     if np.isinf(value):
         return "∞" if value > 0 else "−∞"
     if 1000 <= abs(value) < 1e8:

@@ -1,4 +1,4 @@
-"""Which solver makes which runs. Peers make fewer than ours, to fit a quarter of an hour."""
+"""Which solver makes which runs. Peers make fewer than ours, to save time."""
 
 from ffm.study.benchmark.solvers import ABLATIONS, OURS
 from ffm.study.benchmark.suites import RUNS, Case

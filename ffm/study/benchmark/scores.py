@@ -103,15 +103,18 @@ def targets(runs: pd.DataFrame) -> pd.DataFrame:
 
 def default_calls(runs: pd.DataFrame) -> pd.DataFrame:
     table = stats.summarise(runs, ["suite", "solver"])
-    return table.filter(regex="^(?!calls_)").round({"calls": 0})
+    return table.filter(regex="^(?!calls_)").round({"calls": 0}).astype({"calls": float})
 
 
 def ablation(runs: pd.DataFrame) -> pd.DataFrame:
     """On the runs that every variant made."""
     shared = runs[runs.solver.isin(list(ABLATIONS))][[*PROBLEM, "run"]].drop_duplicates()
-    return scores(
-        runs.merge(shared), [OURS, *(name for name in ABLATIONS if name in set(runs.solver))]
-    )
+    rows = runs.merge(shared)
+    table = scores(rows, [OURS, *(name for name in ABLATIONS if name in set(runs.solver))])
+    if "targets" in rows:  # which the first format lacks
+        reached = rows[rows.suite == "bbob"].groupby("solver").targets.mean() / len(TARGETS)
+        table["targets_rate"] = table.solver.map(reached)
+    return table
 
 
 def _keyed(runs: pd.DataFrame) -> pd.DataFrame:
@@ -129,9 +132,14 @@ def _without_intervals(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def losses(runs: pd.DataFrame, factor: float) -> pd.DataFrame:
-    """The problems on which some peer's ERT is lower than ours by `factor` or more."""
+    """The problems that some peer solves, with an ERT lower than ours by `factor` or more."""
     times = expected_times(runs)
-    peers = times.reindex(columns=list(PEERS))
+    solved = runs.groupby([*PROBLEM, "solver"]).solved.any().unstack(fill_value=False)
+    peers = (
+        times.where(solved.reindex_like(times).eq(True))
+        .reindex(columns=list(PEERS))
+        .dropna(how="all")
+    )
     table = pd.DataFrame(
         {"our_ERT": times[OURS], "best_peer": peers.idxmin(axis=1), "its_ERT": peers.min(axis=1)}
     )
