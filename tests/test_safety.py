@@ -103,7 +103,6 @@ def test_the_memory_of_points_is_bounded():
     memo = Memo(100)
     for i in range(1000):
         memo.keep(i, i)
-        memo.keep_all([-i], [i])
     assert len(memo) <= 101
     assert 999 in memo
 

@@ -14,15 +14,11 @@ class Memo(dict[Hashable, Any]):
         self.capacity = capacity
 
     def keep(self, key: Hashable, value: Any) -> None:
-        if len(self) >= self.capacity:
-            self._forget_the_older_half()
+        self.trim()
         self[key] = value
 
-    def keep_all(self, keys: list[Hashable], values: list[Any]) -> None:
+    def trim(self) -> None:
+        """If it is full, forget the older half."""
         if len(self) >= self.capacity:
-            self._forget_the_older_half()
-        self.update(zip(keys, values, strict=True))
-
-    def _forget_the_older_half(self) -> None:
-        for old in list(islice(self, len(self) // 2)):
-            del self[old]
+            for old in list(islice(self, len(self) // 2)):
+                del self[old]

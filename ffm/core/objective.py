@@ -55,14 +55,21 @@ class Objective:
         """`x` is the point in the user's variables, for a caller that has mapped many at once."""
         if x is None:
             x = self.box.to_user(point)
-        value: float | None = self._values.get(key := key_of(x.tobytes()))
-        if value is None:
-            limits = self.limits
-            if self.watchers or self.nfev >= limits.maxfun or limits.deadline < inf:
-                self._check_limits()
-            value = self._take(point, key, self._func(x))
-            if value <= limits.target:
-                self._stop_at_target()
+        values, limits = self._values, self.limits
+        value: float | None = values.get(key := key_of(x.tobytes()))
+        if value is not None:
+            return value
+        if self.watchers or self.nfev >= limits.maxfun or limits.deadline < inf:
+            self._check_limits()
+        returned = self._func(x)
+        # Most calls give a float that is no record. This is `_take` for those, without its cost.
+        if isinstance(returned, float) and self.best <= returned < inf and self._jac is not True:
+            self.nfev += 1
+            values[key] = value = float(returned)
+            if not self.nfev % 256:
+                values.trim()
+        elif (value := self._take(point, key, returned)) <= limits.target:
+            self._stop_at_target()
         return value
 
     def batch(self, points: Array) -> Array:
@@ -70,7 +77,7 @@ class Objective:
         xs = self.box.to_user(points)
         if self._many is None:
             call = self.__call__  # quicker by name; map() would swallow a StopIteration
-            return np.array([call(points[i], xs[i]) for i in range(len(points))])
+            return np.array([call(point, x) for point, x in zip(points, xs, strict=False)])
         keys = [key_of(x.tobytes()) for x in xs]
         values = dict(zip(keys, map(self._values.get, keys), strict=True))
         if fresh := list({key: i for i, key in enumerate(keys) if values[key] is None}.values()):
@@ -166,7 +173,8 @@ class Objective:
                     self.best_point, self.best = points[i], values[i]
                     self.trace.improvements.append((self.nfev + i + 1, self.best))
             self.nfev += len(values)
-            self._values.keep_all(keys, values)
+            self._values.trim()
+            self._values.update(zip(keys, values, strict=True))
             return values
         values, failures = [], []
         for point, key, one in zip(points, keys, returned, strict=True):

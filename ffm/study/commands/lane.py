@@ -1,5 +1,6 @@
 """Run some notebooks in a second process, while the first gets on with the others."""
 
+import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,6 +38,7 @@ def meanwhile(plan: dict[Path, dict[str, Any]], folder: Path) -> Iterator[None]:
 
 def _execute_each(plan: dict[Path, dict[str, Any]], folder: Path, failures: Any) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.nice(19)  # so that it fills the gaps when the first lane leaves a core idle
     try:
         for path, values in plan.items():
             execute(path, values, folder, quiet=True)
