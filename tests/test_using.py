@@ -166,5 +166,5 @@ def test_the_site_opens_on_the_article_and_every_link_leads_somewhere(tmp_path):
     for name, page in pages.items():
         assert not re.search(r"\$|>\\[a-zA-Z]+<", (tmp_path / name).read_text("utf-8")), name
         for target, _, anchor in (link.partition("#") for link in page.links):
-            assert (tmp_path / target).is_file()
-            assert not anchor or anchor in pages[target].ids
+            assert (tmp_path / (target or name)).is_file()
+            assert not anchor or anchor in pages[target or name].ids
