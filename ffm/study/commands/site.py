@@ -48,7 +48,8 @@ def cell_html(cell: Any) -> str:
     if cell.cell_type != "code":
         return prose(cell.source)
     # Such a cell's code only asks for its output.
-    hidden = "finding" in cell.metadata.get("tags", ())
+    only_comments = all(line.startswith("#") for line in cell.source.splitlines())
+    hidden = only_comments or "finding" in cell.metadata.get("tags", ())
     parts = [] if hidden else [highlight.Highlight2HTML(pygments_lexer="python")(cell.source)]
     for output in cell.outputs:
         data = output.get("data", {})
