@@ -4,7 +4,14 @@
 
 PYTHON ?= python3
 
+# Settings reach Python through the environment, unexpanded, so neither make nor the shell
+# reads them as code. Python refuses any from the command line that the target does not know.
+# This comes first: from make 4.4 on, running a shell expands every setting that is not yet text.
 # Our own variables begin with _ and are overridden, so that no setting can replace them.
+override _given := $(filter-out PYTHON,$(sort \
+	$(foreach _name,$(.VARIABLES),$(if $(findstring command,$(origin $(_name))),$(_name)))))
+$(foreach _name,$(_given),$(eval override $(_name) := $$(value $(_name)))$(eval export $(_name)))
+
 # Inside the environment made from environment.yml there is nothing to install.
 override _probe := import importlib.metadata as m; m.version("papermill"); m.version("filled-function-method"); print(1)
 ifeq ($(if $(filter ffm,$(notdir $(CONDA_DEFAULT_ENV))),$(shell python -c '$(_probe)' 2>/dev/null)),1)
@@ -15,12 +22,7 @@ override _python := .venv/bin/python
 override _needs = $(addprefix .venv/has-,$1)
 endif
 override _dask := $(if $(value SCHEDULER),dask)
-
-# Settings reach Python through the environment, unexpanded, so neither make nor the shell
-# reads them as code. Python refuses any from the command line that the target does not know.
-override _given := $(filter-out PYTHON,$(sort \
-	$(foreach _name,$(.VARIABLES),$(if $(findstring command,$(origin $(_name))),$(_name)))))
-$(foreach _name,$(_given),$(eval override $(_name) := $$(value $(_name)))$(eval export $(_name)))
+override _benchmark := benchmark-base fcmaes nlopt
 override _study = $(_python) -m ffm.study $@ --exported --from-environment $(_given)
 
 help: ## List the targets
@@ -35,10 +37,10 @@ claims: $(call _needs,notebooks) ## Print the verdict on each of the paper's cla
 seeds: $(call _needs,notebooks $(_dask)) ## Check the verdicts under five other master seeds (slow)
 	@$(_study)
 
-benchmark: $(call _needs,notebooks benchmark $(_dask)) ## Race the solver against its peers (slow; resumes)
+benchmark: $(call _needs,notebooks $(_benchmark) $(_dask)) ## Race the solver against its peers (slow; resumes)
 	@$(_study)
 
-everything: $(call _needs,notebooks benchmark pdf $(_dask)) ## Rebuild every generated file (slow)
+everything: $(call _needs,notebooks $(_benchmark) pdf $(_dask)) ## Rebuild every generated file (slow)
 	@$(_study)
 
 solve: $(call _needs,notebooks) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
@@ -50,7 +52,7 @@ html: $(call _needs,notebooks) ## Write the article, the notebooks and the manua
 pdf: $(call _needs,notebooks pdf) ## Typeset the article as site/article.pdf
 	@$(_study)
 
-test: $(call _needs,notebooks benchmark dask pdf test) ## Run ruff, mypy, pytest and nbval
+test: $(call _needs,notebooks $(_benchmark) dask pdf test) ## Run ruff, mypy, pytest and nbval
 	$(_python) -m ruff check .
 	$(_python) -m ruff format --check .
 	$(_python) -m mypy
@@ -76,3 +78,8 @@ lock: ## Update requirements.lock from pyproject.toml (needs uv)
 .venv/has-%: .venv/ready pyproject.toml requirements.lock
 	$(_python) -m pip install --quiet --constraint requirements.lock --editable ".[$*]"
 	@touch $@
+
+# Some platforms have no wheel of these. The solver that needs one is then skipped, by name.
+.venv/has-fcmaes .venv/has-nlopt: .venv/has-%: .venv/ready requirements.lock
+	@$(_python) -m pip install --quiet --constraint requirements.lock --only-binary $* $* \
+		&& touch $@ || echo "Going on without $*, which cannot be installed here."

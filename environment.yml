@@ -30,7 +30,7 @@ dependencies:
   - pyyaml>=6
   - ruff>=0.8
   - pip:
-      - fcmaes>=2.1
+      - fcmaes>=2.1; python_version < "3.14" and (sys_platform != "darwin" or platform_machine == "arm64")
       - ioh>=0.3.22
       - latex2mathml>=3.77
       - pypandoc-binary>=1.17

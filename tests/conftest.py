@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import subprocess
@@ -13,6 +14,26 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+SHIFT = int(os.environ.get("SHIFT_SEEDS", 0))  # see docs/extending.md
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shift():
+    """Moves every seed given to `ffm.minimize`. A test of the study adds it to its own."""
+    generator = ffm.api._generator
+    with pytest.MonkeyPatch.context() as patch:
+        if SHIFT:
+            moved = functools.wraps(generator)(lambda rng: generator(rng).spawn(SHIFT)[-1])
+            patch.setattr(ffm.api, "_generator", moved)
+        yield SHIFT
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"NO_SKIPS is set. {report.longrepr[-1]}"
+    return report
 
 
 @pytest.fixture(params=["adaptive", "ruls", "conventional"], scope="module")

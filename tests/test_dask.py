@@ -1,5 +1,6 @@
 import socket
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import LocalCluster
@@ -7,6 +8,7 @@ from distributed import LocalCluster
 from ffm.problems import PROBLEMS
 from ffm.study import parallel
 from ffm.study.benchmark.protocol import one_row
+from ffm.study.benchmark.solvers import missing
 from ffm.study.benchmark.suites import Case
 from ffm.study.runs import Experiment, repeat
 
@@ -22,13 +24,18 @@ def tasks_done(cluster):
     return sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values())
 
 
-def test_a_cluster_gives_the_same_rows(cluster, monkeypatch):
+@pytest.mark.parametrize("solver", ["ffm", "CMA-ES", "MLSL"])
+def test_a_cluster_gives_the_same_rows(cluster, monkeypatch, shift, solver):
+    if why := missing().get(solver):
+        pytest.skip(why)
+    monkeypatch.setattr("ffm.api._generator", np.random.default_rng)  # as in a worker
+
     def rows():
         experiments = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "7")]
         cases = [Case("paper", "7", 2, run) for run in range(3)]
-        tasks = [(solver, case, 0) for solver in ("ffm", "CMA-ES", "MLSL") for case in cases]
+        tasks = [(solver, case, shift) for case in cases]
         raced = pd.DataFrame(parallel.each(one_row, tasks)).drop(columns="own_microseconds")
-        return pd.concat([repeat(experiments, 0, 5), raced])
+        return pd.concat([repeat(experiments, shift, 5), raced])
 
     local, before = rows(), tasks_done(cluster)
     monkeypatch.setenv("FFM_SCHEDULER", cluster.scheduler_address)

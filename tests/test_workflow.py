@@ -8,6 +8,8 @@ import venv
 import nbformat
 import pytest
 
+from ffm.study.files import ROOT
+
 WALKTHROUGH = "notebooks/02_walkthrough.ipynb"
 
 
@@ -25,6 +27,7 @@ def test_nbval_passes_and_writes_nothing(checkout):
     ("name", "old", "new"),
     [
         ("ffm/filled.py", "min(r * angle,", "min(2 * r * angle,"),
+        ("data/results/walkthrough.csv", "1.7062", "1.7063"),
         ("data/results/walkthrough.tex", "1.7062", "1.7063"),
         ("data/paper/walkthrough.csv", "0.18", "0.19"),
         (WALKTHROUGH, "6 of 6 computed", "5 of 6 computed"),
@@ -67,6 +70,34 @@ def test_a_bad_parameter_is_named(checkout, setting, message):
     assert done.returncode != 0
     assert message in done.stderr
     assert not (checkout.path / "x").exists()
+
+
+def test_settings_are_text_before_make_runs_any_shell(checkout):
+    """The test above shows it only under make 4.4, which expands settings for `$(shell)`."""
+    makefile = (checkout.path / "Makefile").read_text()
+    assert makefile.index("$$(value $(_name))") < makefile.index("$(shell")
+
+
+def test_make_goes_on_without_a_peer_that_cannot_be_installed(checkout):
+    del checkout.env["CONDA_DEFAULT_ENV"]
+    (checkout.path / "requirements.lock").touch()
+    python = checkout.path / ".venv/bin/python"
+    python.parent.mkdir(parents=True)
+    python.write_text('#!/bin/sh\ncase "$*" in *fcmaes*|*"[benchmark]"*) exit 1;; esac\n')
+    python.chmod(0o755)
+    (checkout.path / ".venv/ready").touch()
+    done = checkout.run("make", "test")
+    assert done.returncode == 0
+    assert "Going on without fcmaes" in done.stdout
+    assert {"has-nlopt", "has-fcmaes"} & set(os.listdir(checkout.path / ".venv")) == {"has-nlopt"}
+
+
+@pytest.mark.parametrize(("no_skips", "outcome"), [("", "1 skipped"), ("1", "1 failed")])
+def test_ci_lets_no_test_be_skipped(checkout, no_skips, outcome):
+    assert "NO_SKIPS=1 make test" in (ROOT / ".ci/run").read_text()
+    (checkout.path / "tests/test_it.py").write_text("import pytest\ndef test(): pytest.skip()")
+    checkout.env["NO_SKIPS"] = no_skips
+    assert outcome in checkout.run("python", "-m", "pytest", "tests/test_it.py").stdout
 
 
 def test_a_conda_environment_is_not_ours_just_by_its_name(checkout):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,6 +128,7 @@ PEERS: dict[str, Callable[[Attempt], Any]] = {
     "BiteOpt": _biteopt,
     "multistart least_squares": _least_squares,
 }
+PACKAGES = {"MLSL": "nlopt", "BiteOpt": "fcmaes"}  # that some platforms have no wheel of
 INGREDIENTS = {
     "filled function": {"opening", "walk", "short_walk", "dip"},
     "short walks": {"short_walk"},
@@ -157,3 +159,12 @@ DEFAULT_CALLS: dict[str, Callable[[Attempt], Any]] = {
     "CMA-ES": _cma,
     "least_squares": _least_squares,
 }
+
+
+def missing() -> dict[str, str]:
+    """Why each peer that cannot run here cannot."""
+    return {
+        peer: f"{peer} needs {package}, which is not installed"
+        for peer, package in PACKAGES.items()
+        if not find_spec(package)
+    }
