@@ -1,6 +1,7 @@
 """Calls written for SciPy's optimisers."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -76,6 +77,14 @@ def test_other_solvers_callbacks_get_their_own_arguments(solve):
     solve(f, BOX, callback=lambda xk, convergence: seen.append(len(xk) == 2 and convergence >= 0))
     assert len(seen) > 2
     assert all(seen)
+
+
+def test_annotations_that_only_a_checker_can_read_are_left_alone(solve):
+    lazily = "from __future__ import annotations\n" * (sys.version_info < (3, 14))
+    names = {"f": f}
+    exec(lazily + "def func(x: Vector, a: f.missing, b) -> Number: return f(x - a) + b", names)
+    exec(lazily + "def callback(intermediate_result: Result): return True", names)
+    assert solve(names["func"], BOX, [2, 4], callback=names["callback"]).status is Status.CALLBACK
 
 
 def test_as_a_method_it_clips_x0_and_takes_tol_and_maxiter(method):

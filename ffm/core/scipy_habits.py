@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import sys
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -13,6 +14,13 @@ from ffm.core import checks
 from ffm.core.box import read_bounds
 
 Solver = TypeVar("Solver", bound=Callable[..., Any])
+
+# From 3.14 on, a signature evaluates the annotations, whose names may exist only for a checker.
+UNEVALUATED: dict[str, Any] = {}
+if sys.version_info >= (3, 14):
+    from annotationlib import Format
+
+    UNEVALUATED["annotation_format"] = Format.STRING
 
 INSTEAD = {
     "constraints": "ffm handles bounds only and cannot honour constraints: add a penalty to func, "
@@ -118,10 +126,10 @@ def extra_arguments(func: Any, args: Any) -> tuple[Any, ...]:
 
 def _signature(function: Any) -> inspect.Signature | None:
     try:
-        own = inspect.signature(function, follow_wrapped=False)
+        own = inspect.signature(function, follow_wrapped=False, **UNEVALUATED)
         # A decorator's (*args, **kwargs) says nothing, but one that supplies arguments does.
         passes_on = any(p.kind is p.VAR_POSITIONAL for p in own.parameters.values())
-        return inspect.signature(function) if passes_on else own
+        return inspect.signature(function, **UNEVALUATED) if passes_on else own
     except (TypeError, ValueError):  # a built-in may have none
         return None
 
