@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
+from ffm.adaptive.moves import Moves
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.fits import MODELS, Fit
 from ffm.study.stats import solved_level
@@ -16,7 +17,8 @@ def test_the_default_solves_the_paper_s_problems_and_stops(name):
     result = ffm.minimize(problem, problem.bounds, rng=0)
     assert result.fun <= solved_level(problem.minimum)
     assert result.success
-    assert result.nfev < 2500 * problem.n
+    # Up to 12 variables a valley may count as narrow, and patience is then 2400n, not 800n.
+    assert result.nfev < (4000 if problem.n <= 12 else 2500) * problem.n
 
 
 @pytest.mark.parametrize("widths", [(1, 1), (1e-12, 1e-12), (1e15, 1e15), (1e-100, 1e100)])
@@ -78,6 +80,44 @@ def test_patience_sets_how_long_it_looks():
     assert ffm.minimize(f, f.bounds, rng=0, patience=5000).nfev > 5000
     with pytest.raises(TypeError, match="unknown option 'r': method 'adaptive' takes patience"):
         ffm.minimize(f, f.bounds, r=10)
+
+
+@pytest.mark.parametrize("way", ["plain", "vectorized", "jac"])
+@pytest.mark.parametrize(
+    ("name", "widen", "patience"),
+    [("9 (n=30)", 1, 3000), ("9 (n=7)", 1, 100), ("9 (n=7)", 1, 1), ("7", 1, 200), ("8", 500, 800)],
+)
+def test_a_run_ends_within_a_quarter_more_than_its_patience(
+    monkeypatch, name, widen, patience, way
+):
+    """With so large a `tol` nothing is a gain, so patience runs from the first descent."""
+    f, exempt = PROBLEMS[name], []
+
+    def set_aside(method):
+        def counted(self, *arguments):
+            objective = getattr(self, "objective", None) or arguments[0]
+            before, returned = objective.effort, method(self, *arguments)
+            exempt.append(objective.effort - before)
+            return returned
+
+        return counted
+
+    for first_descent_or_last_polish in ("__init__", "settle"):
+        method = getattr(Moves, first_descent_or_last_polish)
+        monkeypatch.setattr(Moves, first_descent_or_last_polish, set_aside(method))
+    options = {"plain": {}, "vectorized": {"vectorized": True}, "jac": {"jac": f.gradient}}[way]
+    bounds = np.multiply(f.bounds, widen)
+    result = ffm.minimize(f, bounds, patience=patience, tol=1e9, rng=0, **options)
+    effort = result.nfev + f.n * result.njev
+    assert patience <= effort - exempt[0]
+    assert effort - sum(exempt) <= 1.25 * patience + f.n * (way == "jac")  # a gradient is whole
+
+
+def test_the_default_ends_soon_after_it_has_the_answer():
+    f = PROBLEMS["9 (n=30)"]
+    result = ffm.minimize(f, f.bounds, rng=0)
+    solved_at = next(calls for calls, value in result.trace.improvements if value < 1e-6)
+    assert 800 * f.n < result.nfev < solved_at + (1.25 * 800 + 50) * f.n
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -2,12 +2,21 @@
 
 import numpy as np
 
+from ffm.adaptive import tuning
 from ffm.core import gradients
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
 RISE = 1e-7  # of f along a row, as a share of it: far above rounding, yet still quadratic
 LONGEST, MOST_VARIABLES = 1e-2, 12  # it costs n²/2 calls
+
+
+def is_narrow(rows: Array) -> bool:
+    """Whether BFGS's directions show a long valley."""
+    if len(rows) > MOST_VARIABLES or not np.isfinite(rows).all():
+        return False
+    least, most = tuning.NARROW
+    return bool(least < np.linalg.cond(rows) < most)
 
 
 def whiten(objective: Objective, x: Array, fx: float, rows: Array) -> None:

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ffm.adaptive import tuning
 from ffm.adaptive.bfgs import NOISE, bfgs, longest, pin
-from ffm.adaptive.curvature import whiten
+from ffm.adaptive.curvature import is_narrow, whiten
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.quadratic import quadratic_step
 from ffm.core.checks import Array
@@ -32,11 +32,16 @@ class Descents:
         self._unfinished = np.empty(0, dtype=bool)
         self._polished = math.inf
         self.slow = False  # whether some descent has run out of iterations
+        self.narrow = False  # whether one that set a record has ended in a long valley
         self._rows: Array | None = None  # BFGS's directions at the best minimum
 
     @property
     def best(self) -> float:
         return float(self.values[0]) if len(self.values) else math.inf
+
+    @property
+    def unfinished(self) -> int:
+        return int(self._unfinished[:LISTED].sum())
 
     def descend(self, x: Array, fx: float, radius: float) -> bool:
         """Given up if it stalls above the best minimum, or nears a known one. Then it is False."""
@@ -66,7 +71,7 @@ class Descents:
         x, fx, slow = bfgs(objective, (x, fx), rows, step, tuning.TOLERANCE, give_up)
         self.slow |= slow
         if fx < bar:
-            self._rows = rows
+            self._rows, self.narrow = rows, self.narrow or is_narrow(rows)
         if not known:
             self.add(x, fx, unfinished=stalled)
         return not known
@@ -94,14 +99,13 @@ class Descents:
         return True
 
     def finish_the_lowest(self) -> None:
+        """Of those that were abandoned."""
+        i = int(self._unfinished.argmax())
+        x, fx, self._unfinished[i] = self.points[i], float(self.values[i]), False
         self._objective.enter("local")
-        chosen = np.flatnonzero(self._unfinished[:LISTED])
-        starts = list(zip(self.points[chosen], self.values[chosen].tolist(), strict=True))
-        self._unfinished[chosen] = False
-        for x, fx in starts:
-            self._objective.record("start", x, fx)
-            outset = self._outset(fx, 1e-3)
-            self.add(*bfgs(self._objective, (x, fx), *outset, tuning.TOLERANCE, lambda *_: False))
+        self._objective.record("start", x, fx)
+        outset = self._outset(fx, 1e-3)
+        self.add(*bfgs(self._objective, (x, fx), *outset, tuning.TOLERANCE, lambda *_: False))
 
     def add(self, x: Array, fx: float, unfinished: bool = False) -> None:
         if not unfinished:

@@ -40,7 +40,7 @@ class Moves:
             self.walks.sweep(self.box.axes, step, opening=True)
         self._descend_from_best(1.5 * tuning.RADIUS)
 
-    def make_next(self) -> bool:
+    def make_next(self, most_effort: int) -> bool:
         """The move that has had least of its share. True if it finds a lower basin."""
         objective, name = self.objective, min(self.charged, key=self.charged.__getitem__)
         objective.move_to(self.box)
@@ -48,7 +48,8 @@ class Moves:
         # While restarts keep leading to known minima, any other basin is small, and not a ripple.
         few_basins = self.repeats >= tuning.FEW_BASINS * len(self.descents.values)
         if not (few_basins and name in ("hop", "evolve")):
-            getattr(self.descents if name == "polish" else self, name)()
+            with objective.until(most_effort):
+                getattr(self.descents if name == "polish" else self, name)()
         share = tuning.MOVES[name][0] * (tuning.FAVOUR if few_basins and name == "restart" else 1)
         self.charged[name] += max(objective.effort - effort, self.box.n) / share
         if moved := self._has_left(x_star):
@@ -56,11 +57,18 @@ class Moves:
             self.fineness = max(self.fineness - 1, 0)
         return moved
 
-    def finish(self) -> tuple[bool, bool]:
-        """Whether finishing every descent finds a lower basin, and whether the best has settled."""
+    def finish_a_descent(self, most_effort: int) -> bool:
+        """True if it ends in a lower basin."""
         self.objective.move_to(self.box)
         x_star = self.objective.best_point
-        self.descents.finish_the_lowest()
+        with self.objective.until(most_effort):
+            self.descents.finish_the_lowest()
+        return self._has_left(x_star)
+
+    def settle(self) -> tuple[bool, bool]:
+        """Whether polishing leads to a lower basin, and whether it comes to rest."""
+        self.objective.move_to(self.box)
+        x_star = self.objective.best_point
         for _ in range(LAST_POLISHES):
             if settled := self.descents.polish():
                 break

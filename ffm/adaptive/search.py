@@ -32,7 +32,7 @@ def run(
     options: Options,
     without: Set[str] = frozenset(),  # ingredients, for the benchmark to measure their worth
 ) -> Status:
-    box, (each, most) = objective.box, tuning.PATIENCE
+    box = objective.box
     low, high, logarithmic = box.user_lower, box.user_upper, LogBox(box.user_lower, box.user_upper)
     objective.move_to(Box(low, high, origin=low if x0 is None else box.to_user(x0)))
     scales = [Moves(objective, None if x0 is None else np.zeros(box.n), rng, without)]
@@ -44,20 +44,31 @@ def run(
             objective.move_to(logarithmic)
             scales.append(Moves(objective, None, rng, without))
             unscaled = False
-        # The more basins there are, the likelier that one has been missed.
-        basins = max(len(moves.descents.values) for moves in scales)
-        patience = options.patience or box.n * min(each * basins, most)
+        # In a narrow valley an abandoned descent is slow to finish, and may yet end lowest.
+        narrow = any(moves.descents.narrow for moves in scales)
+        patience = options.patience or box.n * _patience_for_each_variable(scales, narrow)
         objective.convergence = (objective.effort - found_at) / patience
-        f_star, impatient = objective.best, objective.convergence >= 1
-        if impatient:
-            moved, settled = zip(*[moves.finish() for moves in scales], strict=True)
+        f_star, most_effort = objective.best, found_at + int(tuning.OVERTIME * patience)
+        closing = (tuning.CLOSING if narrow else 1) <= objective.convergence < tuning.OVERTIME
+        unfinished = [moves for moves in scales if closing and moves.descents.unfinished]
+        if impatient := objective.convergence >= 1 and not unfinished:
+            moved, settled = zip(*[moves.settle() for moves in scales], strict=True)
+        elif unfinished:
+            moved = (unfinished[objective.nit % len(unfinished)].finish_a_descent(most_effort),)
         else:
-            moved = (min(scales, key=lambda moves: min(moves.charged.values())).make_next(),)
+            overdue = min(scales, key=lambda moves: min(moves.charged.values()))
+            moved = (overdue.make_next(most_effort),)
         changed = objective.best < f_star
         if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
             found_at = objective.effort
         elif impatient:
             return Status.CONVERGED if settled[-1] else Status.UNSETTLED
+
+
+def _patience_for_each_variable(scales: list[Moves], narrow: bool) -> int:
+    """The more basins there are, the likelier that one has been missed."""
+    basins, (each, most) = max(len(moves.descents.values) for moves in scales), tuning.PATIENCE
+    return min(each * basins, most) * (tuning.LONGER if narrow else 1)
 
 
 def _suits(box: LogBox, objective: Objective) -> bool:

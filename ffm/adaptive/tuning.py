@@ -12,6 +12,9 @@ MOVES = {
 }
 REWARD = 0.4  # a move that finds a lower basin has its charges multiplied by this
 PATIENCE = 450, 800  # calls for each variable: for each basin met, and at most
+LONGER = 3  # multiplies that if valleys are narrow
+CLOSING = 1 / 12  # of patience, from which abandoned descents are finished if valleys are narrow
+OVERTIME = 1.25  # patience times this cuts short whatever is under way, but for the last polish
 FEW_BASINS = 0.3  # restarts in a row that lead to known minima, for each of those
 FAVOUR = 3  # multiplies the restarts' share while basins are few
 LOOSE = 0.1  # the best point's usual size, below which its ranges get a logarithmic scale too
@@ -32,6 +35,7 @@ RADIUS = 0.1  # of the first step
 LONGEST_STEP = 0.3
 SLACK = 1.5  # a line search ends within this factor of its parabola's minimum
 TOLERANCE = 5e-7
+NARROW = 1e2, 1e6  # a valley's length over its width. Beyond that BFGS has met a kink
 NEAR = 0.45  # a known minimiser within this share of the radius ends a descent
 
 # Evolution

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
 from math import inf
 from typing import Any
 
@@ -20,6 +21,10 @@ from ffm.trace import Kind, Step, Trace
 MOST_REDRAWS = 1000  # for each variable: points drawn in search of a first finite value
 REMEMBERED = 2**16  # values, and numbers in gradients
 REPORT_EVERY = 3  # gradients' worth of calls
+
+
+class _Overdue(Exception):
+    """Ends the block of `Objective.until`."""
 
 
 class Objective:
@@ -46,6 +51,7 @@ class Objective:
         self.watchers: list[Callable[[], None]] = []  # told of progress
         self.phase, self._entered_at, self._reported_at = "sample", 0, 0
         self.nfev = self.njev = self.nit = 0
+        self._last_call = inf  # that `until` allows
         self.best_point, self.best = box.lower, inf
         self._found: tuple[float, Box, Array] | None = None  # the best, if met in another box
         self.convergence = 0.0  # the share of its patience that a method has used up
@@ -59,6 +65,8 @@ class Objective:
         value: float | None = values.get(key := key_of(x.tobytes()))
         if value is not None:
             return value
+        if self.nfev >= self._last_call:
+            raise _Overdue
         if self.watchers or self.nfev >= limits.maxfun or limits.deadline < inf:
             self._check_limits()
         returned = self._func(x)
@@ -81,15 +89,18 @@ class Objective:
         keys = [key_of(x.tobytes()) for x in xs]
         values = dict(zip(keys, map(self._values.get, keys), strict=True))
         if fresh := list({key: i for i, key in enumerate(keys) if values[key] is None}.values()):
+            if self.nfev >= self._last_call:
+                raise _Overdue
             self._check_limits()
-            afforded = fresh[: int(min(len(fresh), self.limits.maxfun - self.nfev))]
+            last_call = min(self.limits.maxfun, self._last_call)
+            afforded = fresh[: int(min(len(fresh), last_call - self.nfev))]
             chosen, new_keys = xs[afforded], [keys[i] for i in afforded]
             taken = self._take_all(points[afforded], new_keys, self._many(chosen))
             values.update(zip(new_keys, taken, strict=True))
             if self.best <= self.limits.target:
                 self._stop_at_target()
             if len(afforded) < len(fresh):
-                raise Stop(Status.MAXFUN)
+                raise Stop(Status.MAXFUN) if self.nfev >= self.limits.maxfun else _Overdue
         return np.array([values[key] for key in keys])
 
     def user_gradient(self, point: Array) -> Array:
@@ -102,7 +113,18 @@ class Objective:
                 self(point, x)
             gradient = self._gradients[key]
         self.njev += 1
+        self._last_call -= self.box.n
         return gradient[self.box.free] * self.box.unit_of(point)
+
+    @contextmanager
+    def until(self, effort: int) -> Iterator[None]:
+        """Leave the block at the first call of f after the effort has reached this."""
+        self._last_call = self.nfev + effort - self.effort
+        try:
+            with suppress(_Overdue):
+                yield
+        finally:
+            self._last_call = inf
 
     def move_to(self, box: Box) -> None:
         """Search the same bounds through another map."""
