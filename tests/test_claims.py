@@ -94,7 +94,7 @@ def test_contrary_data_flips_the_verdict(id):
     assert judge(id, **contrary).verdict == verdict != LEDGER.verdict[id]
 
 
-def test_with_g_zero_the_verdicts_that_credit_it_flip(monkeypatch):
+def test_with_g_zero_the_verdicts_that_credit_it_flip(monkeypatch, shift):
     monkeypatch.setenv("FFM_JOBS", "1")
     f = PROBLEMS["1"]
     searches = {
@@ -108,8 +108,8 @@ def test_with_g_zero_the_verdicts_that_credit_it_flip(monkeypatch):
             Experiment(f, options, {"reading": "literal", "control": control}, variant)
             for control, (options, variant) in searches.items()
         ]
-        rows = repeat(plan, 0, 30)
-        gains = controls.gains(pd.concat([rows, multistart(rows[rows.control == "none"], 0)]))
+        rows = repeat(plan, shift, 30)
+        gains = controls.gains(pd.concat([rows, multistart(rows[rows.control == "none"], shift)]))
         replay = walkthrough.replay_conventional()
         numbers = walkthrough.beside_the_paper(committed("paper/walkthrough"), conventional=replay)
         return (

@@ -43,15 +43,20 @@ def test_unconditional_reading_goes_on_from_a_higher_point_and_keeps_the_best():
 
 
 def test_literal_reading_often_fails():
-    values = [run(PROBLEMS["7"], rng=seed, reading="literal").fun for seed in range(20)]
-    assert 0 < sum(value < -186 for value in values) < 10
+    values = [run(PROBLEMS["7"], rng=seed, reading="literal").fun for seed in range(100)]
+    assert 0 < sum(value < -186 for value in values) < 50
 
 
 def test_every_escape_descends_p_to_a_lower_point():
     f = PROBLEMS["9 (n=7)"]
-    trace = run(f).trace
-    assert len(trace.of_kind("escape")) > 2
-    for minimum, escape in zip(trace.of_kind("minimum"), trace.of_kind("escape"), strict=False):
+    traces = [run(f, rng=seed).trace for seed in range(5)]
+    pairs = [
+        pair
+        for trace in traces
+        for pair in zip(trace.of_kind("minimum"), trace.of_kind("escape"), strict=False)
+    ]
+    assert len(pairs) > 2
+    for minimum, escape in pairs:
         P = FilledFunction(minimum.x, minimum.fun, escape.size)
         assert (np.diff([P(x, f(x)) for x in escape.points[:-1]]) < 0).all()
         assert escape.fun == f(escape.points[-1]) < minimum.fun

@@ -79,29 +79,29 @@ def test_its_ledger_and_provenance_open(tmp_path):
     assert "benchmark" in index.text(tmp_path)
 
 
-def test_the_calls_in_its_notebooks_still_work():
+def test_the_calls_in_its_notebooks_still_work(shift):
     printed = files.read_paper("walkthrough")
     replays = {
         "conventional": walkthrough.replay_conventional(),
-        "ruls": walkthrough.replay_ruls(0),
+        "ruls": walkthrough.replay_ruls(shift),
     }
     assert walkthrough.beside_the_paper(printed, **replays).agrees.sum() > 10
 
-    rows = repeat(comparison.experiments(1, 3, 5.0), 0, 2)
+    rows = repeat(comparison.experiments(1, 3, 5.0), shift, 2)
     assert len(comparison.problem1_counts(rows, files.read_paper("mean_calls"))) == 8
     assert {"all_calls", "local_calls"} <= set(comparison.ratios(rows))
     comparison.success_figure(stats.summarise(rows, comparison.BY))
 
     printed = files.read_paper("table2")[3:5]
-    rows = repeat(table2.experiments(printed, [30, 3]), 0, 1)
+    rows = repeat(table2.experiments(printed, [30, 3]), shift, 1)
     assert table2.overview(rows, printed).success_rate.min() == 1
     assert table2.minimisers(rows, printed).our_runs.sum() == 4
 
     printed = files.read_paper("table3")[:2]
-    rows = repeat(table3.experiments(printed, 0.0025), 0, 1)
+    rows = repeat(table3.experiments(printed, 0.0025), shift, 1)
     assert table3.figure(rows, table3.beside_the_paper(rows, printed), table3.cost(rows)).axes
 
-    rows = repeat((e for e in sensitivity.experiments() if e.problem.n == 1), 0, 1)
+    rows = repeat((e for e in sensitivity.experiments() if e.problem.n == 1), shift, 1)
     assert sensitivity.figure(sensitivity.summary(rows), "b", "m").axes
     assert len(sensitivity.spread(rows)) == 13
 

@@ -107,8 +107,15 @@ def test_the_memory_of_points_is_bounded():
     assert 999 in memo
 
 
-@pytest.mark.parametrize("func", [f, rosen, lambda x: f(x) - 9 * np.cos(6 * x).sum(axis=0)])
-def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func):
+def rugged(x):
+    return f(x) - 9 * np.cos(6 * x).sum(axis=0)
+
+
+# On the rugged one the ratio is 1.2, and for eight seeds its standard deviation is 0.13.
+@pytest.mark.parametrize(
+    ("func", "seeds", "most"), [(f, 4, 1.2), (rosen, 4, 1.2), (rugged, 8, 1.7)]
+)
+def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func, seeds, most):
     sizes, box = [], [(-4, 5)] * 8
 
     def columns(x):
@@ -116,11 +123,11 @@ def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func):
         return func(x)
 
     batched, plain = (
-        sum(solve(g, box, rng=seed, vectorized=g is columns).nfev for seed in range(4))
+        sum(solve(g, box, rng=seed, vectorized=g is columns).nfev for seed in range(seeds))
         for g in (columns, func)
     )
     assert np.mean(sizes) > 8
-    assert batched <= 1.5 * plain
+    assert batched <= most * plain
 
 
 def test_the_result_does_not_depend_on_the_workers(solve):

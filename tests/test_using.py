@@ -107,16 +107,17 @@ def test_a_mistake_gets_one_line(function, bounds, message):
         user_input.check(function, bounds)
 
 
-def test_make_solve_on_a_file_as_windows_saves_it(checkout):
+def test_make_solve_on_a_file_as_windows_saves_it(checkout, shift):
     code = "\ufeffdef f(x):\r\n    return (x[0] - 2) ** 2 + 3\r\n"
     (checkout.path / "Zoë's $model.py").write_bytes(code.encode())
     before = checkout.published()
-    done = checkout.run("make", "solve", "FUNCTION=Zoë's $model.py:f", "BOUNDS=[(-5, 5)]", "RUNS=2")
+    settings = "FUNCTION=Zoë's $model.py:f", "BOUNDS=[(-5, 5)]", "RUNS=2", f"SEED={shift}"
+    done = checkout.run("make", "solve", *settings)
     assert "Lowest: f = 3 at x = (2" in done.stdout.replace("1.9999999", "2")
     assert checkout.published() == before
 
 
-def test_make_solve_saves_what_it_has_when_the_function_fails(checkout):
+def test_make_solve_saves_what_it_has_when_the_function_fails(checkout, shift):
     (checkout.path / "model.py").write_text(
         "from concurrent.futures import ProcessPoolExecutor\n"
         "left = list(range(30))\n"
@@ -125,7 +126,7 @@ def test_make_solve_saves_what_it_has_when_the_function_fails(checkout):
         "    left.pop()\n"
         "    with ProcessPoolExecutor(1) as pool: return sum(pool.map(part, x))\n"
     )
-    done = checkout.run("make", "solve", "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]")
+    done = checkout.run("make", "solve", "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]", f"SEED={shift}")
     assert "IndexError" in done.stderr
     (saved,) = (checkout.path / "scratch").glob("*/unfinished_runs_*.csv")
     assert saved.name in done.stdout
