@@ -9,7 +9,7 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from ffm.study import files, provenance, quoting, stats, style, tables
+from ffm.study import agreement, files, provenance, quoting, style, tables
 from ffm.study.claims import ledger
 from ffm.study.errors import NotYetRun
 from ffm.study.files import RESULTS, ROOT
@@ -47,14 +47,14 @@ class Notebook:
     def runs(self, name: str, rows: pd.DataFrame) -> pd.DataFrame:
         """Save one row a run, and return the rows as saved.
 
-        Under nbval the fresh rows must agree statistically with the committed ones, and those are
-        returned. Every later output is then the same on any processor and is compared exactly.
+        Under nbval the fresh rows must agree with the committed ones, and those are returned.
+        Every later output is then the same on any processor and is compared exactly.
         """
         path, text = f"{RESULTS}/{name}_runs.csv", files.to_csv(rows)
         if files.checking():
             fresh = files.read_result(io.StringIO(text))
-            committed = stats.same_runs(files.read_result(ROOT / path), fresh)
-            if moved := stats.disagreements(fresh, committed):
+            committed = agreement.same_runs(files.read_result(ROOT / path), fresh)
+            if moved := agreement.disagreements(fresh, committed, same_seed=True):
                 raise AssertionError(f"fresh runs disagree with {path} on {'; '.join(moved)}")
         else:
             self._save(path, text, "One row a run")

@@ -27,6 +27,7 @@ from ffm.study.rows import PHASES as PHASES
 from ffm.study.rows import as_row
 
 CHECKED = 1 / 3  # the share of each experiment's runs that `make test` redoes
+LEAST_CHECKED = 8  # with fewer, a problem whose every run had changed might pass for chance
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def repeat(experiments: Iterable[Experiment], seed: int, runs: int) -> pd.DataFr
     runs, plan = checks.count("runs", runs), []
     for experiment in experiments:
         count = math.ceil(round(runs * experiment.share, 6))
-        count = math.ceil(count * CHECKED) if files.checking() else count
+        count = checked(count, experiment.problem.n) if files.checking() else count
         identity = experiment.identity()
         plan += [((identity, seed, run), (experiment, seed, run)) for run in range(count)]
     done = shared.results(_one_row, dict(plan))
@@ -70,6 +71,11 @@ def repeat(experiments: Iterable[Experiment], seed: int, runs: int) -> pd.DataFr
         {"problem": experiment.problem.name, **experiment.labels, "run": run, **done[key]}
         for key, (experiment, _, run) in plan
     )
+
+
+def checked(runs: int, n: int) -> int:
+    """In one variable runs are so quick that all are redone."""
+    return runs if n == 1 else min(max(math.ceil(runs * CHECKED), LEAST_CHECKED), runs)
 
 
 def one_run(experiment: Experiment, seed: int, run: int) -> OptimizeResult:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ffm.study import files, provenance, stats
+from ffm.study import agreement, files, provenance
 from ffm.study.claims import ledger
 from ffm.study.files import RESULTS, ROOT
 
@@ -51,25 +51,29 @@ def _runs(old: Tables, new: Tables) -> list[str]:
     outcomes: dict[str, list[str]] = {}
     for name in new:
         if name.endswith("_runs") and name in old and not name.startswith("benchmark"):
-            outcomes.setdefault(_outcome(old[name], new[name]), []).append(
-                name.removesuffix("_runs")
-            )
+            outcome = _outcome(old[name], new[name], _seed(old, name) == _seed(new, name))
+            outcomes.setdefault(outcome, []).append(name.removesuffix("_runs"))
     if len(outcomes) == 1:
         return [f"The runs {next(iter(outcomes))}."]
     return [f"The runs of {', '.join(names)} {outcome}." for outcome, names in outcomes.items()]
 
 
-def _outcome(old: pd.DataFrame, new: pd.DataFrame) -> str:
+def _seed(tables: Tables, name: str) -> list[float]:
+    rows = tables.get("provenance", pd.DataFrame()).reindex(columns=["file", "seed"])
+    return [float(seed) for seed in rows.seed[rows.file == f"{RESULTS}/{name}.csv"]]
+
+
+def _outcome(old: pd.DataFrame, new: pd.DataFrame, same_seed: bool) -> str:
     """Of the runs that both have."""
-    plan = [*stats.labels(new), "run"]
+    plan = [*agreement.labels(new), "run"]
     if list(old.columns) != list(new.columns) or (both := new[plan].merge(old[plan])).empty:
         return "are of other experiments, and cannot be compared"
     old, new = both.merge(old), both.merge(new)
     if files.to_csv(old) == files.to_csv(new):
         return "are identical"
-    if moved := stats.disagreements(new, old):
+    if moved := agreement.disagreements(new, old, same_seed):
         return f"disagree, on the {moved[0]}" + f" and {len(moved) - 1} more" * (len(moved) > 1)
-    return "differ one by one, but agree within chance"
+    return ("differ one by one" if same_seed else "have another seed") + ", but agree within chance"
 
 
 def _kernels(old: Tables) -> list[str]:

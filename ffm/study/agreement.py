@@ -1,0 +1,112 @@
+"""Whether a rerun agrees with the saved runs, as far as another processor lets it.
+
+A search amplifies last-bit differences, so a few runs *stray* to another outcome. They are as
+likely to end better as worse. So a rerun is wrong if too many stray, or if they lean one way.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+FALSE_ALARM = 1e-3  # the most often that two sound sets of runs may be said to disagree
+# Each column compared: its name in words, and the share by which it may differ unnoticed
+COMPARED = {
+    "solved": ("success", 0),
+    "nfev": ("calls", 0.05),
+    "fun": ("values", 1e-6),
+    "last_solved": ("success at the last minimiser", 0),
+    "last_fun": ("values at the last minimiser", 1e-6),
+}
+# The most often that a sound run strays: one that is short or makes the same calls; a long one of
+# few cycles; any other. docs/data.md has the measured rates.
+STEADY, LONG, OTHER = 0.01, 0.15, 0.4
+FEW_CALLS, FEW_CYCLES = 300, 5
+STAKES = (0.1, 0.4, 0.99)
+
+
+def disagreements(
+    fresh: pd.DataFrame, committed: pd.DataFrame, same_seed: bool | None = None
+) -> list[str]:
+    """What has moved, and where. The columns before `run` name the experiment.
+
+    Under another seed any run may stray, and only a leaning counts. If `same_seed` is not given,
+    the seed is taken to be the same when most runs make the same number of calls.
+    """
+    plan = [*labels(committed), "run"]
+    if list(fresh.columns) != list(committed.columns) or not fresh[plan].equals(committed[plan]):
+        return ["the list of runs"]
+    changes = _changes(fresh, committed)
+    if same_seed is None:
+        same_seed = (fresh.nfev == committed.nfev).mean() > 0.5
+    # Experiments on one problem share their seeds, and so stray together: a seed counts once.
+    seed = ["problem", "run"] if "problem" in plan else plan
+    poolings = _poolings(plan[:-1])
+    moved: dict[str, list[str]] = {}
+    for by in poolings:
+        keys = [_names(committed, by), *(committed[name] for name in seed)]
+        chances = _chances(changes.groupby(keys, dropna=False).mean().droplevel(seed))
+        level = FALSE_ALARM / len(poolings) / len(chances) / 2  # half for each kind of test
+        for column, (what, _) in COMPARED.items():
+            if column in chances:
+                leaning = chances.index[chances[column] < level / len(COMPARED)]
+                moved.setdefault(what, []).extend(leaning)
+        if same_seed:
+            moved.setdefault("outcomes", []).extend(chances.index[chances.strays < level])
+    return [f"{what} of {group}" for what, groups in moved.items() for group in groups]
+
+
+def labels(runs: pd.DataFrame) -> list[str]:
+    return list(runs.columns[: runs.columns.get_loc("run")])
+
+
+def same_runs(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
+    """The committed rows, less the later runs of any experiment of which `fresh` has fewer."""
+    by = labels(committed)
+    if labels(fresh) != by:
+        return committed
+    last = fresh.groupby(by, dropna=False).run.max().rename("last_run").reset_index()
+    beyond = committed.run > committed.merge(last, "left", on=by).last_run
+    return committed[~beyond].reset_index(drop=True)
+
+
+def _poolings(by: list[str]) -> list[tuple[str, ...]]:
+    """Each problem, each setting, each experiment, and everything."""
+    problem = tuple(name for name in by if name == "problem")
+    setting = tuple(name for name in by if name not in ("problem", "n"))
+    return list(dict.fromkeys([problem, setting, tuple(by), ()]))
+
+
+def _changes(fresh: pd.DataFrame, committed: pd.DataFrame) -> pd.DataFrame:
+    """For each run: which way each column moved, and whether it strayed, over how often it may."""
+    changes = pd.DataFrame(index=committed.index)
+    for column in (name for name in COMPARED if name in committed):
+        old, new = (side[column].to_numpy(float) for side in (committed, fresh))
+        margin = COMPARED[column][1]
+        close = np.isclose(new, old, margin, margin) & np.isclose(old, new, margin, margin)
+        changes[column] = np.where(close, 0, np.where(new < old, -1, 1))
+    known = committed.reindex(columns=["status", "nit"])
+    outcome = changes.drop(columns="nfev") != 0
+    # A run with no status was cut off by its budget, so its value is of no minimum.
+    flipped = outcome.filter(like="solved").any(axis=1)
+    strayed = flipped | (outcome.any(axis=1) & known.status.notna())
+    few_cycles = known.nit <= FEW_CYCLES
+    steady = (fresh.nfev == committed.nfev) | (few_cycles & (committed.nfev <= FEW_CALLS))
+    return changes.assign(strays=strayed / np.select([steady, few_cycles], [STEADY, LONG], OTHER))
+
+
+def _chances(seeds: pd.DataFrame) -> pd.DataFrame:
+    """For each group in the index, how likely a sound rerun is to change so much."""
+    leanings = seeds.drop(columns="strays")
+    up, down = ((side > 0).groupby(level=0).sum() for side in (leanings, -leanings))
+    chances = 2 * special.bdtr(np.minimum(up, down), up + down, 0.5)  # the sign test
+    # Bet a share of a purse on each seed's straying. If the rerun is sound no bet gains on
+    # average, so by Markov's inequality the purse seldom grows large.
+    gains = pd.DataFrame(np.log1p(np.outer(seeds.strays - 1, STAKES)), seeds.index)
+    purse = np.exp(gains.groupby(level=0).sum().clip(upper=100)).mean(axis=1)
+    return chances.assign(strays=1 / purse.clip(lower=1))
+
+
+def _names(runs: pd.DataFrame, by: tuple[str, ...]) -> pd.Series:
+    """Each run's group, in words."""
+    words = (", ".join(map("{} {}".format, by, row)) for row in runs[list(by)].to_numpy(object))
+    return pd.Series([name or "all the runs" for name in words], runs.index)

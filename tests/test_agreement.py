@@ -1,0 +1,116 @@
+"""The check of a rerun: what it notices, and what it lets pass."""
+
+import dataclasses
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ffm.problems import PROBLEMS
+from ffm.study import files, runs
+from ffm.study.agreement import disagreements, labels
+from ffm.study.plans import as_in_paper
+from ffm.study.runs import Experiment, repeat
+from ffm.study.variants import WITHOUT_G
+
+FILES = [
+    path.stem.removesuffix("_runs")
+    for path in sorted((files.ROOT / files.RESULTS).glob("*_runs.csv"))
+    if not path.stem.startswith("benchmark")
+]
+
+
+@cache
+def redone(name):
+    """The rows that `make test` redoes. `make reproduce` compares all, and so notices more."""
+    rows = files.read_result(files.ROOT / files.RESULTS / f"{name}_runs.csv")
+    if name == "your_problem":
+        return rows
+    sizes = rows.groupby(labels(rows), dropna=False).run.transform("size")
+    return rows[rows.run < list(map(runs.checked, sizes, (PROBLEMS[k].n for k in rows.problem)))]
+
+
+def ruined(rows, where, columns, more_calls):
+    rows = rows.assign(nfev=rows.nfev + more_calls * where)
+    for column in rows.columns.intersection(columns):
+        worse = False if "solved" in column else rows[column] + 1 + abs(rows[column])
+        rows[column] = rows[column].mask(where, worse)
+    return rows
+
+
+@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize(
+    ("columns", "more_calls"),
+    [(["solved", "fun", "last_solved", "last_fun"], 1), (["last_solved", "last_fun"], 0)],
+    ids=["another course", "the last minimiser alone"],
+)
+def test_ruining_any_one_problem_is_noticed(name, columns, more_calls):
+    rows = redone(name)
+    assert disagreements(rows, rows, same_seed=True) == []
+    problems = rows.get("problem", pd.Series("the only one", rows.index))
+    columns = columns if "last_fun" in rows else ["solved", "fun"]
+    missed = [
+        problem
+        for problem in problems.unique()
+        if not disagreements(ruined(rows, problems == problem, columns, more_calls), rows, True)
+    ]
+    assert missed == []
+
+
+@pytest.mark.parametrize("name", ["comparison", "controls", "sensitivity", "table2", "table3"])
+def test_the_best_point_in_place_of_the_last_is_noticed(name):
+    rows = redone(name)
+    assert disagreements(rows.assign(last_solved=rows.solved, last_fun=rows.fun), rows, True)
+
+
+@pytest.mark.parametrize("name", ["comparison", "controls", "departures", "sensitivity", "solvers"])
+def test_g_zero_in_place_of_the_method_on_problem_1_is_noticed(name):
+    """Even in one experiment of the file."""
+    rows, f = redone(name), PROBLEMS["1"]
+    method = {
+        "reading": "literal", "control": "none", "method": "ruls", "gradient": "differences",
+        "change": "confine it: the literal reading", "search": "the method", "solver": "L-BFGS-B",
+        "problem": "1", "parameter": "b", "value": 3,
+    }  # fmt: skip
+    where = (rows[labels(rows)] == pd.Series(method)[labels(rows)]).all(axis=1)
+    without = Experiment(f, as_in_paper(f, "literal"), variant=WITHOUT_G)
+    fresh = pd.DataFrame([runs._one_row((without, 2017, run)) for run in rows.run[where]])
+    swapped = rows.copy()
+    swapped.loc[where, fresh.columns] = fresh.set_index(rows.index[where])
+    assert disagreements(swapped, rows, same_seed=True)
+
+
+def disturbed(problem):
+    def formula(x):
+        return problem.formula(np.nextafter(x, np.inf))
+
+    return dataclasses.replace(problem, formula=formula)
+
+
+def test_runs_disturbed_in_their_last_bits_pass(shift):
+    def rows(change):
+        experiments = [
+            Experiment(change(f), as_in_paper(f, reading), {"reading": reading}, share=share)
+            for f in map(PROBLEMS.get, ("1", "3", "4", "6 (corrected)", "7", "8", "9 (n=3)"))
+            for reading, share in {"literal": 1, "unconditional": 0.25, "working": 0.25}.items()
+        ]
+        return repeat(experiments, shift, 16)
+
+    plain, other = rows(lambda f: f), rows(disturbed)
+    assert (plain.nfev != other.nfev).any()
+    assert disagreements(other, plain, same_seed=True) == []
+
+
+def test_runs_from_another_seed_agree_but_damaged_ones_do_not(shift):
+    experiments = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
+    committed, fresh = (repeat(experiments, seed + 2 * shift, 40) for seed in (1, 2))
+    assert disagreements(fresh, committed) == []
+    assert disagreements(fresh, committed, same_seed=True)
+    for what, damaged in {
+        "success": fresh.assign(solved=False),
+        "calls": fresh.assign(nfev=fresh.nfev * 1.3),
+        "values": fresh.assign(fun=fresh.fun + 1e-3),
+        "the list of runs": fresh[1:],
+    }.items():
+        assert disagreements(damaged, committed)[0].startswith(what)
