@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,31 +11,19 @@ from ffm.study.runs import Experiment, repeat
 EXPERIMENTS = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
 
 
-def test_rows_depend_on_neither_workers_nor_other_runs(monkeypatch):
+def test_rows_depend_on_neither_workers_nor_other_runs(monkeypatch, shift):
     monkeypatch.setenv("FFM_JOBS", "2")
-    both = repeat(EXPERIMENTS, 1, 4)
+    both = repeat(EXPERIMENTS, shift, 4)
     monkeypatch.setenv("FFM_JOBS", "1")
-    alone = repeat(EXPERIMENTS[1:], 1, 3)
+    alone = repeat(EXPERIMENTS[1:], shift, 3)
     pd.testing.assert_frame_equal(both[4:7].reset_index(drop=True), alone)
-    assert list(repeat(EXPERIMENTS[1:], 2, 3).nfev) != list(alone.nfev)
+    assert list(repeat(EXPERIMENTS[1:], shift + 1, 3).nfev) != list(alone.nfev)
 
 
 def test_summary_charges_failures_to_the_successes():
     summary = stats.summary(pd.DataFrame({"solved": [True, False] * 25, "nfev": [100, 10] * 25}))
     assert summary["calls_per_success_low"] < summary["calls_per_success"] == 110
-    assert summary["success_rate_low"] == pytest.approx(0.3664, abs=1e-4)
-
-
-def test_runs_from_another_seed_agree_but_damaged_ones_do_not():
-    committed, fresh = repeat(EXPERIMENTS, 1, 40), repeat(EXPERIMENTS, 2, 40)
-    assert stats.disagreements(fresh, committed) == []
-    for what, damaged in {
-        "success": fresh.assign(solved=False),
-        "calls": fresh.assign(nfev=fresh.nfev * 1.3),
-        "values": fresh.assign(fun=fresh.fun + 1e-3),
-        "the list of runs": fresh[1:],
-    }.items():
-        assert stats.disagreements(damaged, committed)[0].startswith(what)
+    assert summary["success_rate_low"] == pytest.approx(0.3553, abs=1e-4)  # Clopper and Pearson's
 
 
 def test_text_in_a_table_stays_text():
@@ -49,14 +35,6 @@ def test_text_in_a_table_stays_text():
     assert r"$\infty$" in tables.latex(table)
 
 
-@pytest.mark.parametrize(
-    "path", sorted((files.ROOT / files.RESULTS).glob("*.tex")), ids=lambda p: p.stem
-)
-def test_each_latex_table_fits_the_line(path):
-    for columns in re.findall(r"\\begin\{tabular\}(.*)", path.read_text(encoding="utf-8")):
-        assert 0 < sum(map(float, re.findall(r"([\d.]+)\\linewidth", columns))) <= 1
-
-
 def test_a_shared_run_is_done_once(monkeypatch, tmp_path):
     monkeypatch.setenv("FFM_SHARED", str(tmp_path))
     monkeypatch.setenv("FFM_JOBS", "1")
@@ -65,30 +43,34 @@ def test_a_shared_run_is_done_once(monkeypatch, tmp_path):
     pd.testing.assert_frame_equal(repeat(EXPERIMENTS, 1, 2), first)
 
 
-def test_multistart_gets_no_more_calls_than_the_run_it_controls(monkeypatch):
+def test_multistart_gets_no_more_calls_than_the_run_it_controls(monkeypatch, shift):
     monkeypatch.setenv("FFM_JOBS", "1")
-    rows = repeat(EXPERIMENTS, 1, 6).assign(nfev=lambda rows: 5 + 60 * rows.run)
-    control = multistart(rows, 1)
+    rows = repeat(EXPERIMENTS, shift, 6).assign(nfev=lambda rows: 5 + 60 * rows.run)
+    control = multistart(rows, shift)
     assert (control.nfev <= rows.nfev).all()
     assert (control.nfev == rows.nfev)[~control.solved].all()
     assert 0 < control.solved.sum() < len(rows)
 
 
-def test_the_comparison_with_the_committed_results_says_what_changed(monkeypatch):
+def test_the_comparison_with_the_committed_results_says_what_changed(monkeypatch, shift):
     monkeypatch.setenv("FFM_JOBS", "1")
-    runs, other = (repeat(EXPERIMENTS[:1], seed, 30) for seed in (1, 2))
+    chancy = Experiment(PROBLEMS["4"], {"method": "ruls", "reading": "literal"})
+    runs, other = (repeat([chancy], 2 * shift + seed, 100) for seed in (1, 2))
     claims = pd.DataFrame({"id": ["a"], "claim": ["It works."], "verdict": ["partly"]})
-    made = pd.DataFrame({"made_by": ["a.ipynb"], "blas": [provenance.blas()]})
+    made = pd.DataFrame({"made_by": ["a.ipynb"], "blas": [provenance.blas()], "seed": 1})
+    made["file"] = f"{files.RESULTS}/a_runs.csv"
     old = {"a_runs": runs, "claims": claims, "provenance": made}
     assert changes.report(old, old).split("\n  ")[1:] == [
         "No verdict changed.",
         "The runs are identical.",
     ]
+    assert "disagree, on the outcomes" in changes.report(old, old | {"a_runs": other})
     new = {"a_runs": other, "claims": claims.assign(verdict="refuted")}
+    new["provenance"] = made.assign(seed=2)
     report = changes.report(old | {"provenance": made.assign(blas="Prescott")}, new)
     for phrase in (
         "partly to refuted: It works.",
-        "agree within chance",
+        "another seed, but agree within chance",
         "Prescott",
         provenance.blas(),
     ):

@@ -1,17 +1,20 @@
-"""Summaries of runs, with 95% intervals, and the test that two sets of runs agree."""
+"""Summaries of runs, with 95% intervals."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from ffm.core.checks import Array
+from ffm.study import intervals
+from ffm.study.agreement import FALSE_ALARM as FALSE_ALARM
+from ffm.study.agreement import disagreements as disagreements
+from ffm.study.agreement import labels as labels
+from ffm.study.agreement import same_runs as same_runs
 
-RESAMPLES = 2000
-FALSE_ALARM = 1e-3  # the most often that two sound sets of runs may be said to disagree
-# From a way to get any column, with one row for each resample, to a number for each resample
+# From a way to get any column, with one row for each choice of runs, to a number for each choice
 Measure = Callable[[Callable[[str], Array]], Array]
 
 
@@ -20,36 +23,14 @@ def solved_level(minimum: float) -> float:
     return minimum + 1e-6 * max(1.0, abs(minimum))
 
 
-def resample(size: int) -> np.ndarray:
-    return np.random.default_rng(size).integers(size, size=(RESAMPLES, size))
-
-
-def with_interval(name: str, value: float, replicates: Array) -> dict[str, float]:
-    defined = replicates[~np.isnan(replicates)]
-    low, high = np.quantile(defined if len(defined) else value, [0.025, 0.975], method="nearest")
-    return {name: value, f"{name}_low": low, f"{name}_high": high}
-
-
-def wilson(successes: int, trials: int) -> tuple[float, float]:
-    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
-    return low, high
-
-
 def summary(runs: pd.DataFrame) -> dict[str, float]:
-    """Success by Wilson's interval; calls, and calls per success, by the bootstrap."""
-    solved, calls = runs.solved.to_numpy(), runs.nfev.to_numpy()
-    low, high = wilson(int(solved.sum()), len(runs))
-    picks = resample(len(runs))
+    """Success, calls and calls per success, with all the runs pooled."""
+    runs = runs.assign(problem="")
+    rate, calls = success(runs), over_problems("calls", runs, lambda runs: runs("nfev").mean(1))
+    middle, low, high = rate.values()
     with np.errstate(divide="ignore"):
-        per_success = calls.sum() / solved.sum(), calls[picks].sum(1) / solved[picks].sum(1)
-    return {
-        "success_rate": solved.mean(),
-        "success_rate_low": low,
-        "success_rate_high": high,
-        **with_interval("calls", calls.mean(), calls[picks].mean(1)),
-        **with_interval("calls_per_success", *per_success),
-        "runs": len(runs),
-    }
+        per_success = np.divide(list(calls.values()), [middle, high, low])
+    return rate | calls | _columns("calls_per_success", *per_success) | {"runs": len(runs)}
 
 
 def summarise(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -57,27 +38,38 @@ def summarise(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return pd.DataFrame([dict(zip(by, key, strict=True)) | summary(group) for key, group in groups])
 
 
+def success(runs: pd.DataFrame, name: str = "success_rate") -> dict[str, float]:
+    """Each problem has the same weight. `solved` may also be a share of a run's targets."""
+    solved = runs.solved.to_numpy(dtype=float)
+    return _columns(name, *intervals.of_share([solved[rows] for rows in _by_problem(runs)]))
+
+
 def difference(ours: pd.DataFrame, theirs: pd.DataFrame, name: str) -> dict[str, float]:
     """How much oftener `ours` succeed. Runs are paired, and each problem has the same weight."""
     pairs = ours.merge(theirs, on=["problem", "run"])
     gains = pairs.solved_x.astype(float) - pairs.solved_y
-    return over_problems(name, pairs.assign(gain=gains), lambda runs: runs("gain").mean(1))
+    _, low, high = success(pairs.assign(solved=(1 + gains) / 2)).values()
+    return _columns(name, gains.groupby(pairs.problem).mean().mean(), 2 * low - 1, 2 * high - 1)
 
 
 def over_problems(
     name: str, rows: pd.DataFrame, measure: Measure, geometric: bool = False
 ) -> dict[str, float]:
-    """The mean over problems of a measure of each one's runs, with the runs resampled."""
-    replicates = []
-    for i, (_, group) in enumerate(rows.groupby("problem", sort=False)):
-        size = len(group)
-        picks = np.random.default_rng(i).integers(size, size=(1 + RESAMPLES, size))
-        picks[0] = np.arange(size)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            replicates.append(measure(partial(_picked, group, picks)))
+    """The mean over problems of a measure of each one's runs, such as a cost.
+
+    There is no interval if the measure hangs on a single run.
+    """
+    column = cache(lambda name: rows[name].to_numpy(dtype=float))
+
+    def of(picks: np.ndarray) -> Array:
+        return measure(lambda name: column(name)[picks])
+
+    terms = []
     with np.errstate(divide="ignore", invalid="ignore"):
-        means = np.exp(np.log(replicates).mean(0)) if geometric else np.mean(replicates, axis=0)
-    return with_interval(name, means[0], means[1:])
+        for runs in _by_problem(rows):
+            others = runs[(np.arange(size := len(runs))[:, None] + np.arange(1, size)) % size]
+            terms.append(np.append(of(runs[None]), of(others) if size > 1 else np.nan))
+        return _columns(name, *intervals.of_mean(terms, geometric))
 
 
 def ratio(column: str, per: str | None = None) -> Measure:
@@ -99,59 +91,30 @@ def clear(table: pd.DataFrame, column: str, neutral: float = 0) -> pd.Series:
     return (table[f"{column}_low"] > neutral) | (table[f"{column}_high"] < neutral)
 
 
-def _picked(rows: pd.DataFrame, picks: np.ndarray, column: str) -> Array:
-    values: Array = rows[column].to_numpy(dtype=float)[picks]
-    return values
+def _by_problem(rows: pd.DataFrame) -> list[np.ndarray]:
+    """The positions of each problem's rows."""
+    return list(rows.groupby("problem", sort=False).indices.values())
 
 
-def success(runs: pd.DataFrame, name: str = "success_rate") -> dict[str, float]:
-    return over_problems(name, runs, lambda runs: runs("solved").mean(1))
+def _columns(name: str, value: float, low: float, high: float) -> dict[str, float]:
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
 
 
-def disagreements(fresh: pd.DataFrame, committed: pd.DataFrame) -> list[str]:
-    """The experiments whose success (Fisher's test), calls or values (Mann-Whitney) have moved.
+# Kept for programs that call them. With few runs their intervals are too narrow.
 
-    Runs cannot be compared one by one, because a search amplifies the last-bit differences
-    between processors. The columns before `run` name the experiment.
-    """
-    by = labels(committed)
-    plan = [*by, "run"]
-    if list(fresh.columns) != list(committed.columns) or not fresh[plan].equals(committed[plan]):
-        return ["the list of runs"]
-    groups = list(committed.groupby(by, sort=False, dropna=False))
-    # Pooled over the problems, a smaller shift shows.
-    if settings := [label for label in by if label not in ("problem", "n")]:
-        groups += list(committed.groupby(settings, sort=False, dropna=False))
-    level = FALSE_ALARM / (3 * len(groups))
-    moved = []
-    for key, old in groups:
-        new = fresh.loc[old.index]
-        outcomes = [[side.solved.sum(), (~side.solved).sum()] for side in (old, new)]
-        p_values = {
-            "success": 1 if outcomes[0] == outcomes[1] else stats.fisher_exact(outcomes).pvalue,
-            "calls": _same_distribution(old.nfev, new.nfev, margin=0.05),
-            "values": _same_distribution(old.fun.round(6), new.fun.round(6), margin=1e-6),
-        }
-        moved += [f"{what} of {key}" for what, p in p_values.items() if p < level]
-    return moved
+RESAMPLES = 2000
 
 
-def labels(runs: pd.DataFrame) -> list[str]:
-    return list(runs.columns[: runs.columns.get_loc("run")])
+def resample(size: int) -> np.ndarray:
+    return np.random.default_rng(size).integers(size, size=(RESAMPLES, size))
 
 
-def same_runs(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
-    """The committed rows, less the later runs of any experiment of which `fresh` has fewer."""
-    by = labels(committed)
-    if labels(fresh) != by:
-        return committed
-    last = fresh.groupby(by, dropna=False).run.max().rename("last_run").reset_index()
-    beyond = committed.run > committed.merge(last, "left", on=by).last_run
-    return committed[~beyond].reset_index(drop=True)
+def with_interval(name: str, value: float, replicates: Array) -> dict[str, float]:
+    defined = replicates[~np.isnan(replicates)]
+    low, high = np.quantile(defined if len(defined) else value, [0.025, 0.975], method="nearest")
+    return _columns(name, value, low, high)
 
 
-def _same_distribution(old: pd.Series, new: pd.Series, margin: float) -> float:
-    # Some runs vary so little that a shift too small to matter would be significant.
-    if abs(new.mean() - old.mean()) <= margin * abs(old.mean()):
-        return 1.0
-    return float(stats.mannwhitneyu(old, new).pvalue)
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
+    return low, high

@@ -87,4 +87,6 @@ def _percent(value: float) -> str:
 def _rough(value: float) -> str:
     if 0.1 <= value < 10:
         return f"{value:.2f}"
+    if 1e7 <= value < np.inf:  # a limit from two runs can be vast, and its digits mean nothing
+        return f"{value:.0e}"
     return f"{value:,.0f}" if 100 <= value < np.inf else number(float(f"{value:.3g}"))

@@ -26,12 +26,12 @@ def expected_times(runs: pd.DataFrame) -> pd.DataFrame:
     return (sums.calls / sums.solved.clip(lower=0.5)).unstack("solver", sort=False)
 
 
+def ert(column: Callable[[str], Array]) -> Array:
+    return np.asarray(column("calls").sum(1) / column("solved").sum(1).clip(min=0.5))
+
+
 def by_suite(runs: pd.DataFrame) -> pd.DataFrame:
     """The share of runs solved and the geometric mean of ERT, with intervals where runs allow."""
-
-    def ert(column: Callable[[str], Array]) -> Array:
-        return np.asarray(column("calls").sum(1) / column("solved").sum(1).clip(min=0.5))
-
     table = []
     for (suite, solver), rows in _keyed(runs).groupby(["suite", "solver"], sort=False):
         row = {"suite": suite, "solver": solver, "runs": rows.run.nunique()}
