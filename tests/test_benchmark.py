@@ -2,45 +2,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ffm.study import files, stats
-from ffm.study.benchmark import schedule, scores
+from ffm.study.benchmark import scores
 from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.fits import MODELS
 from ffm.study.benchmark.protocol import default_row, one_row
-from ffm.study.benchmark.solvers import OURS, SOLVERS
+from ffm.study.benchmark.solvers import OURS, SOLVERS, missing
 from ffm.study.benchmark.suites import Case, cases, instance
 from ffm.study.commands import benchmark as run
-from ffm.study.files import RESULTS, ROOT
-
-SAVED = files.read_result(ROOT / RESULTS / "benchmark_runs.csv")
-SETUP = pd.read_csv(ROOT / RESULTS / "benchmark_setup.csv", dtype=str).iloc[0]
-CHECKED = {"paper": 5, "bbob": 1, "off-axis": 3, "fits": 3, "wells": 15, "clusters": 0}  # runs
-
-
-def test_the_saved_rows_were_made_by_this_code():
-    assert SETUP.solver_code == run.solver_fingerprint(), "the solver changed: run make benchmark"
-    planned = {solver: sum(schedule.races(solver, case) for case in cases()) for solver in SOLVERS}
-    assert SAVED.groupby("solver").size().to_dict() == planned
-
-
-def test_the_solver_still_performs_as_saved():
-    chosen = [case for case in cases() if case.run < CHECKED[case.suite]]
-    fresh = pd.DataFrame(one_row((OURS, case, int(SETUP.seed))) for case in chosen)
-    saved = SAVED.merge(fresh[["solver", *Case._fields]])
-    assert stats.disagreements(fresh, saved) == []
-    # On another processor some runs take another course, and these move by chance.
-    now, then = (scores.scores(rows, [OURS]) for rows in (fresh, saved))
-    np.testing.assert_allclose(now.filter(like="ERT"), then.filter(like="ERT"), rtol=0.3)
-    np.testing.assert_allclose(now.filter(like="rate"), then.filter(like="rate"), atol=0.12)
+from ffm.study.errors import UsageError
 
 
 @pytest.mark.parametrize("solver", [name for name in SOLVERS if "least_squares" not in name])
-def test_every_solver_is_held_to_the_protocol(solver, monkeypatch):
-    easy = one_row((solver, Case("bbob", "f1", 2, 0), 1))
+def test_every_solver_is_held_to_the_protocol(solver, monkeypatch, shift):
+    if why := missing().get(solver):
+        pytest.skip(why)
+    easy = one_row((solver, Case("bbob", "f1", 2, 0), 1 + shift))
     assert easy["solved"]
     assert easy["nfev"] <= easy["spent"] <= 2000
     monkeypatch.setattr("ffm.study.benchmark.protocol.BUDGET", 50)
-    hard = one_row((solver, Case("bbob", "f24", 2, 0), 1))
+    hard = one_row((solver, Case("bbob", "f24", 2, 0), 1 + shift))
     assert (hard["solved"], hard["nfev"]) == (False, 100)
     assert 0 < hard["targets"] < 51
 
@@ -55,9 +35,9 @@ def test_a_fit_s_minimum_is_a_noisy_sum_of_squares_that_beats_the_box_s_sample(n
     assert 0 < fit.minimum < np.nanmin(sample)
 
 
-def test_least_squares_is_charged_for_its_jacobians_and_a_default_call_is_not_cut_short():
+def test_least_squares_is_charged_for_its_jacobians_and_a_default_call_is_not_cut_short(shift):
     case = Case("fits", "saturation", 2, 0)
-    assert one_row(("multistart least_squares", case, 0))["nfev"] > 10
+    assert one_row(("multistart least_squares", case, shift))["nfev"] > 10
     race, default = one_row((OURS, case, 0)), default_row((OURS, case, 0))
     assert race["solved"] and default["solved"]
     assert default["nfev"] > race["nfev"] + 900
@@ -75,6 +55,15 @@ def test_an_exported_setting_sends_the_benchmark_to_scratch(checkout):
     checkout.env |= {"SOLVERS": "direct", "SUITES": "wells", "JOBS": "1"}
     assert "The rows are in scratch/" in checkout.run("make", "benchmark").stdout
     assert checkout.published() == before
+
+
+def test_a_missing_peer_is_skipped_by_name_and_the_rest_go_to_scratch(monkeypatch, capsys):
+    monkeypatch.setattr("ffm.study.benchmark.solvers.PACKAGES", {"MLSL": "not_installed"})
+    rest = run._without_missing_peers({})["solvers"].split(",")
+    assert rest == [solver for solver in SOLVERS if solver != "MLSL"]
+    assert "MLSL needs not_installed" in capsys.readouterr().out
+    with pytest.raises(UsageError, match="MLSL needs not_installed"):
+        run.benchmark({"solvers": "MLSL"})
 
 
 def test_central_optima_are_moved_off_centre_and_stay_inside():

@@ -1,11 +1,10 @@
 """Do every run, keeping a journal so that an interrupted benchmark goes on where it stopped."""
 
-import hashlib
-import importlib.metadata
 import json
 import platform
-import re
 from collections.abc import Callable, Collection, Sequence
+from importlib.metadata import version
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,9 @@ from joblib import cpu_count
 from tqdm import tqdm
 
 from ffm.study import files, parallel, provenance
-from ffm.study.benchmark import scaling, schedule
+from ffm.study.benchmark import raced_code, scaling, schedule
 from ffm.study.benchmark.protocol import default_row, one_row
-from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS
+from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS, missing
 from ffm.study.benchmark.suites import SUITES, Case, cases
 from ffm.study.commands import parameters, reproduce
 from ffm.study.errors import UsageError
@@ -30,19 +29,9 @@ ABOUT = {
     "setup": "The machine, the versions and a fingerprint of the solver",
     "default_runs": "One row a default call",
     "scaling": "Time and memory in long runs",
+    "solver": "The solver's code, as it was raced",
     "workers": "Wall time with a slow objective",
 }
-
-
-def fingerprint(*patterns: str) -> str:
-    """Of the code in those files, comments aside."""
-    paths = sorted(path for pattern in patterns for path in (ROOT / "ffm").glob(pattern))
-    code = re.sub(r'(?s:""".*?""")|#.*|\s', "", "".join(path.read_text("utf-8") for path in paths))
-    return hashlib.sha256(code.encode()).hexdigest()[:12]
-
-
-def solver_fingerprint() -> str:
-    return fingerprint("adaptive/*.py")
 
 
 def run_all(
@@ -61,6 +50,7 @@ def benchmark(settings: dict[str, str]) -> Path:
     """Returns the file of rows. With any setting it is under scratch/, and no notebook is run."""
     parameters.refuse_unknown(settings, ("seed", "solvers", "suites"))
     seed = parameters.parse("seed", settings.get("seed", str(SEED)), SEED)
+    settings = _without_missing_peers(settings)
     solvers, suites = _chosen(settings, "solvers", SOLVERS), _chosen(settings, "suites", SUITES)
     # Solvers take turns, so that a change in the machine's load touches all their times alike.
     tasks = [(s, case, seed) for case in cases() for s in solvers if schedule.races(s, case)]
@@ -68,9 +58,10 @@ def benchmark(settings: dict[str, str]) -> Path:
         raise UsageError("none of those SOLVERS is run on those SUITES")
     folder = reproduce.folder_for(settings)
     journal = folder.name if settings else "all"
-    code = fingerprint("*.py", "core/*.py", "adaptive/*.py", "study/benchmark/*.py")
+    code = raced_code.fingerprint(*raced_code.SOLVER, "study/benchmark/*.py")
+    solver = raced_code.archive()  # now, since the files may be edited during the runs
     path = SCRATCH / "journals" / f"{journal}-{code}.jsonl"
-    made = {"runs": run_all(tasks, path), "setup": _setup(seed)}
+    made = {"setup": _setup(seed), "runs": run_all(tasks, path)}
     if not settings:
         pairs = product(cases(), DEFAULT_CALLS)
         tasks = [(s, case, seed) for case, s in pairs if schedule.makes_a_default_call(s, case)]
@@ -80,11 +71,24 @@ def benchmark(settings: dict[str, str]) -> Path:
     for name, table in made.items():
         file = f"{RESULTS}/benchmark_{name}.csv"
         provenance.save(folder, file, files.to_csv(table), "make benchmark", (), seed, ABOUT[name])
+    provenance.save(folder, raced_code.ARCHIVE, solver, "make benchmark", (), seed, ABOUT["solver"])
     path.unlink()
     path.with_suffix(".default").unlink(missing_ok=True)
     if not settings:
         reproduce.run([reproduce.find("benchmark")], {}, ROOT)
     return folder / RESULTS / "benchmark_runs.csv"
+
+
+def _without_missing_peers(settings: dict[str, str]) -> dict[str, str]:
+    """The rest become a setting, so that a benchmark with gaps cannot replace the whole one."""
+    wanted, reasons = _chosen(settings, "solvers", SOLVERS), missing()
+    if not (skipped := [solver for solver in wanted if solver in reasons]):
+        return settings
+    why = "; ".join(reasons[solver] for solver in skipped)
+    if skipped == wanted:
+        raise UsageError(f"SOLVERS: {why}")
+    print(f"Skipped: {why}.", flush=True)
+    return settings | {"solvers": ",".join(solver for solver in wanted if solver not in reasons)}
 
 
 def _chosen(settings: dict[str, str], name: str, known: Collection[str]) -> list[str]:
@@ -96,6 +100,7 @@ def _chosen(settings: dict[str, str], name: str, known: Collection[str]) -> list
 
 
 def _setup(seed: int) -> pd.DataFrame:
-    facts = {"seed": seed, "solver_code": solver_fingerprint(), "python": platform.python_version()}
-    facts |= {package: importlib.metadata.version(package) for package in PACKAGES}
+    facts = {"seed": seed, "solver_code": raced_code.solver_fingerprint()}
+    facts["python"] = platform.python_version()
+    facts |= {name: version(name) if find_spec(name) else "" for name in PACKAGES}
     return pd.DataFrame([facts | {"machine": platform.machine(), "cores": cpu_count()}])

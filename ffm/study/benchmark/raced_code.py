@@ -1,0 +1,32 @@
+"""Which code the benchmark raced: a fingerprint of the search, and a copy of the whole solver."""
+
+import hashlib
+import io
+import re
+import zipfile
+
+from ffm.study.files import RESULTS, ROOT
+
+ARCHIVE = f"{RESULTS}/benchmark_solver.zip"
+SOLVER = ("*.py", "core/*.py", "adaptive/*.py")
+
+
+def fingerprint(*patterns: str) -> str:
+    """Of the code in those files, comments aside."""
+    paths = sorted(path for pattern in patterns for path in (ROOT / "ffm").glob(pattern))
+    code = re.sub(r'(?s:""".*?""")|#.*|\s', "", "".join(path.read_text("utf-8") for path in paths))
+    return hashlib.sha256(code.encode()).hexdigest()[:12]
+
+
+def solver_fingerprint() -> str:
+    return fingerprint("adaptive/*.py")
+
+
+def archive() -> bytes:
+    """Python can import it, so any machine can tell whether later code makes the same runs."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as files:
+        for path in sorted(path for pattern in SOLVER for path in (ROOT / "ffm").glob(pattern)):
+            undated = zipfile.ZipInfo(path.relative_to(ROOT).as_posix())
+            files.writestr(undated, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return content.getvalue()
