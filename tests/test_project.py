@@ -6,29 +6,32 @@ import sys
 import tomllib
 
 import nbformat
+import numpy as np
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
+from ffm.problems import PROBLEM2_ZEROS, PROBLEMS
 from ffm.study import provenance, quoting
+from ffm.study.clusters import LOWEST_ENERGIES
 from ffm.study.commands import index
-from ffm.study.commands.reproduce import notebooks
-from ffm.study.files import ROOT
+from ffm.study.commands.reproduce import find, notebooks
+from ffm.study.files import ROOT, read_paper
 
 every_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 DECLARED = {*PROJECT["dependencies"]}.union(*PROJECT["optional-dependencies"].values())
+DECLARED -= {"filled-function-method[benchmark-base]"}
 
 
 def test_environment_yml_matches_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     tools = {"python" + PROJECT["requires-python"], "make", "pip", "-e ."}
-    assert {*conda, *pip["pip"]} == DECLARED - {
-        "scipy>=1.15"
-    } | tools  # the benchmark needs a later one
+    listed = {line.partition(";")[0] for line in (*conda, *pip["pip"])}
+    assert listed == DECLARED - {"scipy>=1.15"} | tools  # the benchmark needs a later one
 
 
-@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
 def test_lock_satisfies_pyproject(python):
     machine = {"python_version": python, "python_full_version": f"{python}.0"}
     pins = map(Requirement, (ROOT / "requirements.lock").read_text().splitlines())
@@ -58,15 +61,51 @@ def test_notebook_is_committed_as_executed(path):
     assert "nbval" not in path.read_text().lower()  # no cell is excused from the comparison
 
 
+def prose(name):
+    """Less the numbers that are filled in from the results."""
+    cells = nbformat.read(find(name), 4).cells
+    text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return quoting.SPAN.sub("", text).replace("−", "-")
+
+
+def typed_decimals():
+    """Each passage of the prose that holds a decimal, with the value taken from its source."""
+    calls = read_paper("mean_calls").set_index("method").mean_calls
+    return {
+        "article": [
+            *(f"$ | {PROBLEMS[k].minimum:.4f} |\n" for k in "1478"),
+            "$c$ is {}, {} or {}.".format(*PROBLEM2_ZEROS),
+            *formulas_of_the_camels(),
+            "SciPy 1.0: fundamental",  # a title
+        ],
+        "conventional_vs_ruls": [
+            f"conventional method needs {calls.conventional} calls",
+            f"proposed one {calls.ruls}.",
+        ],
+        "your_problem": [f"lowest energy is {LOWEST_ENERGIES[7]},"],
+    }
+
+
+def formulas_of_the_camels():
+    """Along the first axis each is a polynomial, whose coefficients a fit recovers."""
+    x = np.linspace(-3, 3, 13)
+    for name in "34":
+        terms = np.polynomial.polynomial.polyfit(x, PROBLEMS[name]([x, 0 * x]), 6)
+        yield f"| {name} | ${terms[2]:.6g}x_1^2 - {-terms[4]:.6g} x_1^4"
+
+
 @every_notebook
-def test_decimals_in_fixed_prose_come_from_the_paper_or_the_code(path):
-    cells = nbformat.read(path, 4).cells
-    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    prose = quoting.SPAN.sub("", prose)  # those are filled from the results
-    sources = [*(ROOT / "data/paper").glob("*.csv"), *(ROOT / "ffm").rglob("*.py")]
-    known = " ".join(source.read_text() for source in sources)
-    decimal = r"(?<![§\d.])\d+\.\d+"
-    assert set(re.findall(decimal, prose)) <= set(re.findall(decimal, known))
+def test_each_decimal_typed_in_the_prose_is_the_one_that_it_stands_for(path):
+    text = prose(path.stem)
+    for passage in typed_decimals().get(path.stem.partition("_")[2], ()):
+        assert passage in text
+        text = text.replace(passage, " ")
+    assert re.findall(r".{0,20}(?<![§\d.])\d+\.\d+", text) == []
+
+
+def test_no_published_interval_is_without_width():
+    for path in (ROOT / "README.md", *notebooks(), *(ROOT / "data/results").glob("*.md")):
+        assert re.findall(r"\((\S+) to \1\)", path.read_text("utf-8")) == [], path.name
 
 
 def test_provenance_covers_every_result_as_it_stands():
