@@ -19,8 +19,8 @@ def test_every_solver_is_held_to_the_protocol(solver, monkeypatch, shift):
     easy = one_row((solver, Case("bbob", "f1", 2, 0), 1 + shift))
     assert easy["solved"]
     assert easy["nfev"] <= easy["spent"] <= 2000
-    monkeypatch.setattr("ffm.study.benchmark.protocol.BUDGET", 50)
-    hard = one_row((solver, Case("bbob", "f24", 2, 0), 1 + shift))
+    monkeypatch.setattr("ffm.study.benchmark.protocol.BUDGET", 20)
+    hard = one_row((solver, Case("bbob", "f23", 5, 0), 1 + shift))
     assert (hard["solved"], hard["nfev"]) == (False, 100)
     assert 0 < hard["targets"] < 51
 
