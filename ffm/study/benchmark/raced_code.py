@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 import zipfile
+from pathlib import Path
 
 from ffm.study.files import RESULTS, ROOT
 
@@ -13,7 +14,7 @@ SOLVER = ("*.py", "core/*.py", "adaptive/*.py")
 
 def fingerprint(*patterns: str) -> str:
     """Of the code in those files, comments aside."""
-    paths = sorted(path for pattern in patterns for path in (ROOT / "ffm").glob(pattern))
+    paths = _sources(*patterns)
     code = re.sub(r'(?s:""".*?""")|#.*|\s', "", "".join(path.read_text("utf-8") for path in paths))
     return hashlib.sha256(code.encode()).hexdigest()[:12]
 
@@ -26,7 +27,11 @@ def archive() -> bytes:
     """Python can import it, so any machine can tell whether later code makes the same runs."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as files:
-        for path in sorted(path for pattern in SOLVER for path in (ROOT / "ffm").glob(pattern)):
+        for path in _sources(*SOLVER):
             undated = zipfile.ZipInfo(path.relative_to(ROOT).as_posix())
             files.writestr(undated, path.read_bytes(), zipfile.ZIP_DEFLATED)
     return content.getvalue()
+
+
+def _sources(*patterns: str) -> list[Path]:
+    return sorted(path for pattern in patterns for path in (ROOT / "ffm").glob(pattern))
