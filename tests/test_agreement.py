@@ -12,6 +12,7 @@ from ffm.study import runs
 from ffm.study.inference.agreement import disagreements, labels
 from ffm.study.output import files
 from ffm.study.plans import as_in_paper
+from ffm.study.readings.reading import Reading
 from ffm.study.runs import Experiment, repeat
 from ffm.study.variants import WITHOUT_G
 
@@ -101,6 +102,15 @@ def test_runs_disturbed_in_their_last_bits_pass(shift):
     plain, other = rows(lambda f: f), rows(disturbed)
     assert (plain.nfev != other.nfev).any()
     assert disagreements(other, plain, same_seed=True) == []
+
+
+def test_a_best_value_met_only_in_passing_may_differ(shift):
+    def rows(f):
+        return repeat([Reading(solver="SLSQP").on(f, {})], shift, 240)
+
+    plain, other = rows(PROBLEMS["7"]), rows(disturbed(PROBLEMS["7"]))
+    assert disagreements(other, plain, same_seed=True) == []
+    assert disagreements(other.assign(passed=0), plain.assign(passed=0), same_seed=True)
 
 
 def test_runs_from_another_seed_agree_but_damaged_ones_do_not(shift):

@@ -84,8 +84,10 @@ def _changes(fresh: pd.DataFrame, committed: pd.DataFrame) -> pd.DataFrame:
         margin = COMPARED[column][1]
         close = np.isclose(new, old, margin, margin) & np.isclose(old, new, margin, margin)
         changes[column] = np.where(close, 0, np.where(new < old, -1, 1))
-    known = committed.reindex(columns=["status", "nit"])
+    known = committed.reindex(columns=["status", "nit", "passed", "fun", "last_fun"])
     outcome = changes.drop(columns="nfev") != 0
+    # A value that a descent of P met only in passing hangs on each step that the solver tried.
+    outcome["fun"] &= ~((known.passed > 0) & (known.fun < known.last_fun))
     # A run with no status was cut off by its budget, so its value is of no minimum.
     flipped = outcome.filter(like="solved").any(axis=1)
     strayed = flipped | (outcome.any(axis=1) & known.status.notna())
