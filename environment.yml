@@ -33,6 +33,7 @@ dependencies:
       - fcmaes>=2.1; python_version < "3.14" and (sys_platform != "darwin" or platform_machine == "arm64")
       - ioh>=0.3.22
       - latex2mathml>=3.77
+      - playwright>=1.49
       - pypandoc-binary>=1.17
       - typst>=0.14
       - -e .

@@ -82,6 +82,10 @@ class Step5:
         def gradient(x: Array, fx: float) -> Array:
             if P(x, fx) == math.inf:
                 return np.zeros(len(x))
+            if variant.by_differences:
+                steps = gradients.forward_steps(objective, x)
+                heights = [P(y, objective(y)) for y in x + np.diag(steps)]
+                return np.asarray(np.subtract(heights, P(x, fx)) / steps)
             of_f = gradients.gradient(objective, x, fx) if P.depends_on_f(fx) else None
             return P.gradient(x, fx, of_f)
 

@@ -63,3 +63,4 @@ class Variant:
     signs: tuple[int, ...] = (-1, 1)  # of the eⁱ that the solver starts along
     one_direction: bool | None = None  # a cycle. Unless set, only the unconditional reading does so
     edge: float = 0  # by how much f(x′) may exceed f(x*) and still count as an escape
+    by_differences: bool = False  # ∇P from finite differences of P, and not from its formula

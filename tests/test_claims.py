@@ -36,10 +36,6 @@ def solved_if(query):
     return dict.fromkeys(ALL_SUCCEED, lambda runs: runs.eval(query))
 
 
-def halved_with_ruls(name):
-    return lambda runs: runs[name] / (1 + (runs.method == "ruls"))
-
-
 # id: (the table to alter, its new columns, the verdict that must follow)
 CONTRARY = {
     "insensitive": ("sensitivity_runs", ALL_SUCCEED | {"nfev": 100}, "reproduced"),
@@ -80,7 +76,11 @@ CONTRARY = {
     "walkthrough-ruls": ("walkthrough", {"agrees": lambda t: t.quantity != "a"}, "partly"),
     "mean-calls-conventional": ("paper/mean_calls", {"mean_calls": "19.52"}, "not-reproduced"),
     "mean-calls-ruls": ("paper/mean_calls", {"mean_calls": "75.02"}, "reproduced"),
-    "ruls-fewer-evaluations": ("comparison_runs", {"nfev": halved_with_ruls("nfev")}, "reproduced"),
+    "ruls-fewer-evaluations": (
+        "comparison_runs",
+        {"nfev": lambda t: t.nfev / (1 + (t.method == "ruls"))},
+        "reproduced",
+    ),
     **{f"optimum-{k}": ("controls_runs", ALL_FAIL, "not-reproduced") for k in range(1, 10)},
     **dict.fromkeys(
         ["table2-optima", "table2-minimisers", *(f"more-minimisers-{k}" for k in (2, 5, 7))],
@@ -191,6 +191,20 @@ def test_few_claims_are_undecided_and_no_other_seed_contradicts_any():
 def test_every_claim_that_rests_on_runs_names_its_reading_and_control():
     arithmetic = LEDGER.notebook.fillna("01").str.startswith("01") | (LEDGER.index == "table3-std")
     assert LEDGER[~arithmetic][["reading", "control"]].notna().all(axis=None)
+
+
+def test_each_entry_leads_with_its_verdict_and_a_sentence_and_tabulates_its_readings():
+    table, figures = committed("claims"), committed("claims_figures")
+    entries = ledger.in_full(table, False, figures).split("\n---\n\n")
+    for row, entry in zip(table.itertuples(), entries, strict=True):
+        lead, sentence, *rest = entry.split("\n\n")
+        assert lead.startswith(f"**{ledger.in_words(row.verdict).capitalize()}: ")
+        assert sentence.endswith(".")
+        assert len(row.sentence.split()) <= 40
+        own = figures[figures.id == row.id]
+        assert all(f"| {figure} |" in rest[0] for figure in own.figure)
+        assert own.empty or len(rest[0].splitlines()) == 2 + own.reading.nunique()
+    assert figures.id.nunique() > 15
 
 
 def test_rows_of_one_finding_count_once():

@@ -120,11 +120,33 @@ def test_the_index_lists_every_result():
     assert all(f"(../../{row['file']})" in text for row in provenance.read(ROOT))
 
 
-def test_the_citation_and_the_ci_workflow_are_well_formed():
+def test_the_citation_and_the_workflows_are_well_formed():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == PROJECT["version"]
     workflow = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())
     assert workflow["jobs"]["test"]["steps"][-1] == {"run": ".ci/run"}
+    pages = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())
+    assert pages[True] == "workflow_dispatch"  # YAML reads `on` as True
+    *_, build, upload = pages["jobs"]["build"]["steps"]
+    assert (build["run"], upload["with"]["path"]) == ("make html pdf", "site")
+
+
+def test_each_link_to_a_notebook_s_heading_has_the_capitals_that_jupyterlab_needs():
+    texts = {path.name: path.read_text("utf-8") for path in notebooks()}
+    manual = [path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))]
+    linked = {
+        (target or name, anchor)
+        for name, text in [*texts.items(), ("", "".join(manual))]
+        for target, anchor in re.findall(r"(?:\]\(|(\w+\.ipynb))#([^)]+)\)", text)
+        if target or name
+    }
+    headings = {
+        (name, heading.replace(" ", "-"))
+        for name in texts
+        for heading in re.findall(r"^#+ (.+)", prose(name), re.MULTILINE)
+    }
+    assert linked
+    assert linked - headings == set()
 
 
 def test_only_the_entry_point_imports_the_commands():

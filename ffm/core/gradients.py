@@ -16,7 +16,7 @@ def gradient(objective: Objective, x: Array, fx: float) -> Array:
         return np.zeros(len(x))
     if objective.has_gradient and np.isfinite(slopes := objective.user_gradient(x)).all():
         return slopes
-    return _differences(objective, x, fx, objective.box.axes, _forward_steps(objective, x))
+    return _differences(objective, x, fx, objective.box.axes, forward_steps(objective, x))
 
 
 def slopes_along(objective: Objective, x: Array, fx: float, rows: Array, step: float) -> Array:
@@ -28,7 +28,7 @@ def slopes_along(objective: Objective, x: Array, fx: float, rows: Array, step: f
 def value_before_gradient(objective: Objective, x: Array) -> float:
     if not objective.batched:
         return objective(x)
-    return value_before_slopes(objective, x, objective.box.axes, _forward_steps(objective, x))
+    return value_before_slopes(objective, x, objective.box.axes, forward_steps(objective, x))
 
 
 def value_before_slopes(objective: Objective, x: Array, rows: Array, steps: Array | float) -> float:
@@ -62,7 +62,7 @@ def _differences(
     return slopes
 
 
-def _forward_steps(objective: Objective, x: Array) -> Array:
+def forward_steps(objective: Objective, x: Array) -> Array:
     box = objective.box
     wanted = ROOT_EPS * np.maximum(abs(x), np.minimum(box.width, 1))
     steps = np.minimum(np.maximum(wanted, box.shortest_step), box.longest_step)

@@ -8,7 +8,6 @@ from matplotlib.patches import Rectangle
 from ffm.study.claims import ledger
 from ffm.study.claims.claim import VERDICTS
 from ffm.study.output import style
-from ffm.study.readings.weights import TOO_FEW
 
 FILLS = ("#8CD3BD", "#F6EFA6", "#A9D8F3", "#E6D3EE", "#F5C48A", "#E89A6B", "#E0E0E0")
 COLOURS = dict(zip(VERDICTS, FILLS, strict=True))
@@ -25,7 +24,7 @@ def figure(table: pd.DataFrame) -> Figure:
     rows = ledger.findings(table)
     rows = rows.sort_values("verdict", key=lambda v: v.map(VERDICTS.index), kind="stable")
     rows["matched"] = ledger.matched(rows).map({True: "yes", False: ""})
-    at_least = rows.screen.str.contains(TOO_FEW).map({True: "≥ ", False: ""})
+    at_least = ((rows.share_is == "a floor") & (rows.share != 0)).map({True: "≥ ", False: ""})
     rows["share"] = at_least + [share if share == "" else f"{share:.0%}" for share in rows.share]
     parts = {
         "Claims judged on runs of the method": (rows[rows.literal != ""], COLUMNS),

@@ -25,6 +25,8 @@ class Finding:
     by_reading: dict[str, str] = field(default_factory=dict)  # each one's own verdict
     parts: dict[str, list[Part]] = field(default_factory=dict)  # behind each of those
     caveat: str = ""  # that belongs in the headline
+    sentence: str = ""  # what we found in plain words, if `ours` is not that
+    figures: dict[str, dict[str, str]] = field(default_factory=dict)  # by reading and measure
 
 
 Judge = Callable[[Read], Finding]
@@ -57,7 +59,8 @@ def claim(
 
 
 def untestable(id: str, section: str, text: str, reason: str, title: str = "") -> None:
-    claim(id, section, text, reason, "", title)(lambda read: Finding(UNTESTABLE, ""))
+    finding = Finding(UNTESTABLE, "", sentence=reason)
+    claim(id, section, text, reason, "", title)(lambda read: finding)
 
 
 def by_parts(holds: Iterable[bool]) -> str:

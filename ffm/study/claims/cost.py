@@ -18,12 +18,13 @@ SAVING = 0.9  # a ratio of calls that counts as one
 WITHOUT_RULS = "Each ratio is to the conventional method, which lacks only RULS."
 
 
-def _per_descent(read: Read, test: Callable[[pd.Series], Outcome]) -> Finding:
+def _per_descent(read: Read, test: Callable[[pd.Series], Outcome], says: str) -> Finding:
     """Of the readings that were run on every problem."""
     rows = read("comparison_runs")
     everywhere = rows.groupby("reading").problem.transform("nunique") == rows.problem.nunique()
     table = comparison.per_descent(rows[everywhere])
-    return across(each_reading(table, lambda row: test(row.iloc[0])), lambda _: WITHOUT_RULS)
+    outcomes = each_reading(table, lambda row: test(row.iloc[0]))
+    return across(outcomes, lambda _: WITHOUT_RULS, says=says)
 
 
 def _ratio(row: pd.Series, name: str) -> str:
@@ -41,10 +42,12 @@ def _ratio(row: pd.Series, name: str) -> str:
 )
 def shortens_descents(read: Read) -> Finding:
     def test(row: pd.Series) -> Outcome:
-        text = f"ratio {_ratio(row, 'calls')}, or {_ratio(row, 'calls_with_samples')} with samples"
-        return [at_most(SAVING, row, name) for name in ("calls", "calls_with_samples")], text
+        names = {"Ratio of calls": "calls", "With the samples": "calls_with_samples"}
+        figures = {heading: _ratio(row, name) for heading, name in names.items()}
+        return [at_most(SAVING, row, name) for name in names.values()], figures
 
-    return _per_descent(read, test)
+    says = "a descent with RULS takes {} times the calls, or {} with its samples"
+    return _per_descent(read, test, says)
 
 
 @claim(
@@ -57,9 +60,10 @@ def shortens_descents(read: Read) -> Finding:
 )
 def fewer_iterations(read: Read) -> Finding:
     def test(row: pd.Series) -> Outcome:
-        return [at_most(SAVING, row, "iterations")], f"ratio {_ratio(row, 'iterations')}"
+        figures = {"Ratio of iterations": _ratio(row, "iterations")}
+        return [at_most(SAVING, row, "iterations")], figures
 
-    return _per_descent(read, test)
+    return _per_descent(read, test, "a descent with RULS takes {} times the iterations")
 
 
 def walkthrough(method: str, read: Read) -> Finding:
@@ -84,7 +88,11 @@ def mean_calls(method: str, read: Read) -> Finding:
         verdict, note = by_parts([abs(ours.calls / float(printed.mean_calls) - 1) <= 0.25]), ""
     alone = (ours.sample_calls + ours.local_calls) / ours.iterations
     control = f"One cycle with no Step 5 takes {alone:.0f} calls."
-    return Finding(verdict, f"{ours.calls:.0f}{note}", printed.mean_calls, "literal", control)
+    sentence = f"The paper prints {printed.mean_calls}, "
+    sentence += f"which needs a total of {total.normalize()} calls, " * (verdict == REFUTED)
+    sentence += f"and the literal reading averages {ours.calls:.0f}."
+    counted = f"{ours.calls:.0f}{note}"
+    return Finding(verdict, counted, printed.mean_calls, "literal", control, sentence=sentence)
 
 
 for method, section, name in (
@@ -128,14 +136,15 @@ def fewer_evaluations(read: Read) -> Finding:
         row = reading.iloc[0]
         lines = ((SAVING, "all_calls"), (SAVING, "first_hit_calls"), (1.25 * theirs, "all_calls"))
         whole, first = _ratio(row, "all_calls"), _ratio(row, "first_hit_calls")
-        text = f"ratio {whole}, and {first} to the first hit"
-        return [at_most(line, row, name) for line, name in lines], text
+        figures = {"Ratio of calls": whole, "Up to the first hit": first}
+        return [at_most(line, row, name) for line, name in lines], figures
 
     def control(reading: str) -> str:
         lead = tables.points(rows.success_points[rows.reading == reading].item())
         return f"{WITHOUT_RULS} RULS moves success by {lead} points ({reading})."
 
-    return across(each_reading(rows, test), control, f"ratio {theirs:.2f}")
+    says = f"it takes {{}} times the calls, where the paper's means give {theirs:.2f}"
+    return across(each_reading(rows, test), control, f"ratio {theirs:.2f}", says)
 
 
 untestable(

@@ -31,13 +31,18 @@ def as_low_as_printed(
     statistic: str, part: Callable[[pd.DataFrame, float], Part], read: Read
 ) -> Finding:
     column = "f_best" if statistic == "min" else f"f_{statistic}"
+    name = {"min": "best values", "mean": "means", "std": "standard deviations"}[statistic]
 
     def test(runs: pd.DataFrame) -> Outcome:
         parts = each_row(read, runs, column, part)
-        text = span(runs.groupby("problem").fun.agg(statistic))
-        return parts if statistic == "min" else [all_of(parts)], text
+        figures = {
+            f"{name.capitalize()} over the rows": span(runs.groupby("problem").fun.agg(statistic))
+        }
+        return parts if statistic == "min" else [all_of(parts)], figures
 
-    return on_runs(read("table3_runs"), test, span(read("paper/table3")[column].astype(float)))
+    paper = span(read("paper/table3")[column].astype(float))
+    says = f"the {name} go from {{}}, and the paper's from {paper}"
+    return on_runs(read("table3_runs"), test, paper, says=says)
 
 
 def mean_is_met(runs: pd.DataFrame, printed: float) -> Part:
@@ -81,7 +86,7 @@ def table3_std(read: Read) -> Finding:
     return Finding(
         REFUTED,
         f"{of(broken)} rows are impossible: the best is up to {gaps.deviations.max():.0f} "
-        f"deviations below the mean, where the limit is {gaps.most_possible.max()}",
+        f"deviations below the mean, where the limit is {gaps.most_possible.max()}.",
         span(read("table3").paper_std),
     )
 
@@ -99,10 +104,11 @@ def scaling(read: Read) -> Finding:
         parts = each_row(
             read, runs, "f_mean", lambda row, _: at_least(0.9, stats.success(row), "success_rate")
         )
-        text = f"{runs.groupby('n').solved.mean().min():.0%} succeed at the worst n"
+        worst, growth = f"{runs.groupby('n').solved.mean().min():.0%}", "–"
         if runs.n.nunique() > 1:
             parts.append(at_most(3, power := power_of_n(runs), "power"))
-            text += f", calls grow as n to the power {tables.cell(power)}"
-        return [all_of(parts)], text
+            growth = tables.cell(power)
+        return [all_of(parts)], {"Success at the worst n": worst, "Power of n in the calls": growth}
 
-    return on_runs(read("table3_runs"), test)
+    says = "{} of runs succeed at the worst n, and calls grow as n to the power {}"
+    return on_runs(read("table3_runs"), test, says=says)

@@ -1,9 +1,6 @@
 """All the verdicts together: as a table, in prose, and for the terminal."""
 
-import shutil
-import textwrap
 from collections.abc import Iterable
-from typing import Any
 
 import pandas as pd
 
@@ -11,13 +8,15 @@ from ffm.study import tables
 from ffm.study.claims import (  # noqa: F401  (they enter their claims)
     cost,
     dimensions,
+    entries,
     parameters,
     search,
     solutions,
     theory,
 )
 from ffm.study.claims.claim import CLAIMS as CLAIMS
-from ffm.study.claims.claim import PARTLY, UNDECIDED, VERDICTS, Read
+from ffm.study.claims.claim import PARTLY, UNDECIDED, VERDICTS, Finding, Read
+from ffm.study.claims.entries import in_words as in_words
 from ffm.study.claims.readings import AS_WELL, is_ours, rank
 from ffm.study.readings import weights
 from ffm.study.readings.picks import KINDEST
@@ -25,7 +24,8 @@ from ffm.study.rows import PRINTED
 
 # Columns that earlier formats lack
 ADDED = ["title", "reading", "control", *PRINTED, "changed", "caveat", "kindest", "kindest_reading"]
-SCREEN = ["share", "screen", "deciding_choice"]
+ADDED += ["sentence"]
+SCREEN = ["share", "screen", "deciding_choice", "share_is"]
 
 
 def in_order() -> list[str]:
@@ -54,9 +54,32 @@ def ledger(read: Read) -> pd.DataFrame:
 
 
 def judged(read: Read, ids: Iterable[str]) -> pd.DataFrame:
+    return _rows(_judge(read, ids))
+
+
+def figures(read: Read) -> pd.DataFrame:
+    """A row for each claim, reading and measure."""
+    return _figures(_judge(read, in_order()))
+
+
+def _judge(read: Read, ids: Iterable[str]) -> dict[str, Finding]:
+    return {id: CLAIMS[id].judge(read) for id in ids}
+
+
+def _figures(found: dict[str, Finding]) -> pd.DataFrame:
+    rows = [
+        (id, reading, finding.by_reading[reading], *figure)
+        for id, finding in found.items()
+        for reading, measures in finding.figures.items()
+        for figure in measures.items()
+    ]
+    return pd.DataFrame(rows, columns=entries.FIGURES)
+
+
+def _rows(found: dict[str, Finding]) -> pd.DataFrame:
     rows = []
-    for claim in map(CLAIMS.__getitem__, ids):
-        finding = claim.judge(read)
+    for id, finding in found.items():
+        claim = CLAIMS[id]
         changed = [v for reading, v in finding.by_reading.items() if is_ours(reading)]
         rows.append(
             {
@@ -76,6 +99,7 @@ def judged(read: Read, ids: Iterable[str]) -> pd.DataFrame:
                 "caveat": finding.caveat,
                 "kindest": finding.by_reading.get(KINDEST.get(claim.id, ""), ""),
                 "kindest_reading": KINDEST.get(claim.id, ""),
+                "sentence": finding.sentence or finding.ours,
             }
         )
     return pd.DataFrame(rows)
@@ -104,10 +128,6 @@ def matched(table: pd.DataFrame) -> pd.Series:
     return table.control.str.contains(AS_WELL, regex=False)
 
 
-def in_words(verdict: str) -> str:
-    return verdict.replace("-", " ")
-
-
 def tally(table: pd.DataFrame) -> str:
     verdicts = findings(table).verdict
     counts = ", ".join(f"{n} {in_words(v)}" for v in VERDICTS if (n := (verdicts == v).sum()))
@@ -131,7 +151,7 @@ def summary(table: pd.DataFrame, folder: str = "") -> str:
     """The findings by verdict, each linked to its evidence."""
     rows, lines = findings(table), ["| Verdict | The paper's claim |", "| --- | --- |"]
     rows["link"] = [
-        _link(row.title, row, folder) + f", but {row.caveat}" * bool(row.caveat)
+        entries.link(row.title, row, folder) + f", but {row.caveat}" * bool(row.caveat)
         for row in rows.itertuples()
     ]
     for verdict in filter(set(rows.verdict).__contains__, VERDICTS):
@@ -139,58 +159,26 @@ def summary(table: pd.DataFrame, folder: str = "") -> str:
     return f"**{tally(table)}** {borderline(table)}\n\n" + "".join(f"{line}\n" for line in lines)
 
 
-def in_full(table: pd.DataFrame, linked: bool = True) -> str:
-    entries = []
-    for row in _whole(table).itertuples():
-        verdict = in_words(row.verdict).capitalize()
-        verdict = _link(verdict, row) if linked else verdict
-        verdict += f", but {row.caveat}" * bool(row.caveat)
-        entries.append(f"**{verdict}:** {tables.escape(row.claim)} ({row.section})\n")
-        details = _details(row, briefly=not linked)
-        entries += [f"- {name}: {tables.escape(text)}" for name, text in details.items()]
-        entries.append("")
-    return "\n".join(entries)
+def in_full(table: pd.DataFrame, linked: bool = True, figures: pd.DataFrame | None = None) -> str:
+    figures = pd.DataFrame(columns=entries.FIGURES) if figures is None else figures
+    return "\n---\n\n".join(
+        entries.markdown(row, figures[figures.id == row.id], linked)
+        for row in _whole(table).itertuples()
+    )
 
 
 def of_notebook(read: Read, notebook: str) -> str:
     """The verdicts that a notebook's results decide. Rows of one finding share a table."""
-    table = judged(read, (id for id in in_order() if CLAIMS[id].notebook == notebook))
+    found = _judge(read, (id for id in in_order() if CLAIMS[id].notebook == notebook))
+    table = _rows(found)
     many = table.groupby("title").id.transform("size") > 2
     headings = {"claim": "Claim", "paper": "Paper", "ours": "Ours", "verdict": "Verdict"}
-    grouped = tables.markdown(table[many], headings) if many.any() else ""
-    return f"{in_full(table[~many], linked=False)}\n{grouped}"
+    grouped = "\n---\n\n" + tables.markdown(table[many], headings) if many.any() else ""
+    return in_full(table[~many], False, _figures(found)) + grouped
 
 
 def for_terminal(table: pd.DataFrame) -> str:
-    width, indent = min(shutil.get_terminal_size().columns, 110), " " * 16
-    lines = []
-    for row in _whole(table).itertuples():
-        lines.append(f"{row.verdict:<16}{row.id}  ({row.section})")
-        details = _details(row, briefly=True) | ({"See": row.notebook} if row.notebook else {})
-        details = {"But": row.caveat} | details if row.caveat else details
-        for text in (row.claim, *(f"{name.lower()}: {text}" for name, text in details.items())):
-            lines += textwrap.wrap(
-                text, width, initial_indent=indent, subsequent_indent=indent + "  "
-            )
-    return "\n".join([*lines, "", tally(table)])
-
-
-def _details(row: Any, briefly: bool) -> dict[str, str]:
-    seeds = getattr(row, "other_seeds", "") if row.notebook else ""
-    details = {
-        "Paper": row.paper,
-        "Ours": row.ours,
-        "Deciding reading": row.reading,
-        "Kindest reading in the screen": "" if briefly else row.kindest_reading,
-        "In the screen": row.screen,
-        "Deciding choice": row.deciding_choice,
-        "Control": row.control,
-        "Criterion" if row.notebook else "Reason": ""
-        if briefly and row.notebook
-        else row.criterion,
-        "Other seeds": "" if briefly and seeds.startswith("same") else seeds,
-    }
-    return {name: text for name, text in details.items() if text}
+    return "\n".join([*map(entries.for_terminal, _whole(table).itertuples()), "", tally(table)])
 
 
 def _whole(table: pd.DataFrame) -> pd.DataFrame:
@@ -198,8 +186,3 @@ def _whole(table: pd.DataFrame) -> pd.DataFrame:
     titles = [CLAIMS[row.id].title if row.id in CLAIMS else row.claim for row in table.itertuples()]
     missing = {k: titles if k == "title" else "" for k in ADDED + SCREEN if k not in table}
     return table.assign(**missing).astype(object).fillna("")
-
-
-def _link(text: str, row: Any, folder: str = "") -> str:
-    text = tables.escape(text)
-    return f"[{text}]({folder}{row.notebook}.ipynb)" if row.notebook else text

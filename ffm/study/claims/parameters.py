@@ -32,21 +32,23 @@ def insensitive(read: Read) -> Finding:
     def test(runs: pd.DataFrame) -> Outcome:
         if (acting := where_g_acts(runs)).parameter.nunique() < 2:
             return [UNKNOWN], "g never acts"
-        parts, texts = [], []
+        parts = []
+        figures: dict[str, str] = {}
         for parameter, sweep in pooled(acting).groupby("parameter"):
             parts += [
                 _within(sweep, "change_points", -POINTS, POINTS),
                 _within(sweep, "calls_ratio", 1 / FACTOR, FACTOR),
             ]
-            texts.append(
-                f"{parameter.replace('rho', 'ρ')} moves success by up to "
-                f"{100 * sweep.change_points.abs().max():.0f} points and calls by "
-                f"{(sweep.calls_ratio - 1).abs().max():.0%}"
-            )
-        return parts, ", ".join(texts)
+            name, points = parameter.replace("rho", "ρ"), 100 * sweep.change_points.abs().max()
+            figures |= {
+                f"Most that {name} moves success (points)": f"{points:.0f}",
+                f"Most that {name} moves calls": f"{(sweep.calls_ratio - 1).abs().max():.0%}",
+            }
+        return parts, figures
 
     outcomes = each_reading(read("sensitivity_runs").query(AS_ADVISED), test)
-    return across(outcomes, lambda reading: _share_acting(read, reading), "not tested")
+    says = "r moves success by up to {} points and calls by up to {}, and ρ by {} points and {}"
+    return across(outcomes, lambda reading: _share_acting(read, reading), "not tested", says)
 
 
 def _within(sweep: pd.DataFrame, name: str, low: float, high: float) -> Part:
@@ -68,13 +70,15 @@ def large_r(read: Read) -> Finding:
         if (acting := where_g_acts(runs)).empty:
             return [UNKNOWN], "g never acts"
         top = pooled(acting).iloc[-1]
-        text = f"{tables.cell(top.filter(like='change'))} points at r = {top.value:.0e}"
-        return [at_least(-POINTS, top, "change_points")], text
+        change = tables.cell(top.filter(like="change"))
+        figures = {"Largest r": f"{top.value:.0e}", "Change in success (points)": change}
+        return [at_least(-POINTS, top, "change_points")], figures
 
     outcomes = each_reading(
         read("sensitivity_runs").query("parameter == 'r' and value >= 100"), test
     )
-    return across(outcomes, lambda reading: _share_acting(read, reading))
+    says = "raising r from 100 to {} changes success by {} points"
+    return across(outcomes, lambda reading: _share_acting(read, reading), says=says)
 
 
 @claim(
@@ -95,9 +99,9 @@ def delta_matters(read: Read) -> Finding:
             tables.cell(row) for row in rows.filter(like="change").to_dict("records")
         )
         parts = [at_most(-0.05, row, "change_points") for row in rows.to_dict("records")]
-        return parts, f"{with_ruls} points, and {without} in the conventional method"
+        return parts, {"Change in success (points)": with_ruls, "Without RULS": without}
 
     outcomes = each_reading(least.assign(reading=least.reading.str.replace(NO_RULS, "")), test)
-    return across(
-        outcomes, lambda _: f"Each compares δ = {least.value.min():.0e} with the usual δ."
-    )
+    smallest = f"δ = {least.value.min():.0e}"
+    says = f"{smallest} changes success by {{}} points, or by {{}} without RULS"
+    return across(outcomes, lambda _: f"Each compares {smallest} with the usual δ.", says=says)

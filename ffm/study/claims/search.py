@@ -32,7 +32,7 @@ def of_the_paper(read: Read) -> pd.DataFrame:
 
 def succeed(share: float, runs: pd.DataFrame) -> Outcome:
     rate = stats.success(runs)
-    return [at_least(share, rate, "success_rate")], tables.cell(rate)
+    return [at_least(share, rate, "success_rate")], {"Success": tables.cell(rate)}
 
 
 @claim(
@@ -44,7 +44,7 @@ def succeed(share: float, runs: pd.DataFrame) -> Outcome:
     "It finds the global minimum",
 )
 def as_printed(read: Read) -> Finding:
-    return on_runs(of_the_paper(read), partial(succeed, 0.9))
+    return on_runs(of_the_paper(read), partial(succeed, 0.9), says="{} of runs end at one")
 
 
 @claim(
@@ -60,15 +60,16 @@ def stop_rule(read: Read) -> Finding:
     rows = of_the_paper(read)
     method = rows[rows.control == METHOD]
     going_on = method.reading[method.status != "CONVERGED"]
-    return on_runs(rows[~rows.reading.isin(going_on)], partial(succeed, 0.95))
+    says = "{} of the runs that stop are at one"
+    return on_runs(rows[~rows.reading.isin(going_on)], partial(succeed, 0.95), says=says)
 
 
 def _leads(rows: pd.DataFrame, over: dict[str, pd.Series]) -> Outcome:
     """The method's lead over each of these sets of rows, which are named in words."""
     method = rows[rows.control == METHOD]
     leads = {k: stats.difference(method, rows[picked], "lead_points") for k, picked in over.items()}
-    text = ", ".join(f"{tables.cell(lead)} points {name}" for name, lead in leads.items())
-    return [at_least(LEAD, lead, "lead_points") for lead in leads.values()], text
+    figures = {f"Lead {name} (points)": tables.cell(lead) for name, lead in leads.items()}
+    return [at_least(LEAD, lead, "lead_points") for lead in leads.values()], figures
 
 
 @claim(
@@ -87,7 +88,8 @@ def g_helps(read: Read) -> Finding:
 
     rows = as_returned(read("controls_runs"))
     control = partial(beside_controls, as_returned(of_the_paper(read)))
-    return across(each_reading(rows, test), control)
+    says = "g changes success by {} points in one variable, and by {} in more"
+    return across(each_reading(rows, test), control, says=says)
 
 
 @claim(
@@ -105,7 +107,9 @@ def efficient(read: Read) -> Finding:
 
     rows = as_returned(of_the_paper(read))
     rows = rows[rows.reading.isin(rows.reading[rows.control == "restarts"])]
-    return with_caveat(across(each_reading(rows, test), partial(beside_controls, rows)), rows)
+    says = "its success stands at {} points against multistart, and at {} against restarts"
+    finding = across(each_reading(rows, test), partial(beside_controls, rows), says=says)
+    return with_caveat(finding, rows)
 
 
 def _ahead(runs: pd.DataFrame) -> Outcome:
@@ -116,7 +120,7 @@ def _ahead(runs: pd.DataFrame) -> Outcome:
         cheaper = all_of([at_least(-LEAD, row, "behind_points"), at_most(0.9, row, "calls_ratio")])
         parts.append(any_of([at_least(LEAD, row, "behind_points"), cheaper]))
     rows = table.itertuples()
-    return parts, ", ".join(f"{r.function} {r.success_rate:.0%} in {r.calls} calls" for r in rows)
+    return parts, {r.function: f"{r.success_rate:.0%} in {r.calls} calls" for r in rows}
 
 
 def _beside_no_g(rows: pd.DataFrame, reading: str) -> str:
@@ -140,7 +144,8 @@ AHEAD = "by at least 5 points of success, or is within 5 points and makes 10% fe
 def better_than_earlier(read: Read) -> Finding:
     rows = read("rivals_runs")
     rows = rows.assign(reading=rows.reading.where(rows.descent == "minimiser", rows.descent))
-    return across(each_reading(rows, _ahead), partial(_beside_no_g, rows))
+    says = "the new one solves {}; the earlier ones solve {}, {}, {} and {}"
+    return across(each_reading(rows, _ahead), partial(_beside_no_g, rows), says=says)
 
 
 @claim(
@@ -153,7 +158,8 @@ def better_than_earlier(read: Read) -> Finding:
 )
 def smoothness_helps(read: Read) -> Finding:
     rows = read("smoothness_runs")
-    finding = across(each_reading(rows, _ahead), partial(_beside_no_g, rows))
+    says = "the smooth function solves {}, one with a kink {}, and one with a jump {}"
+    finding = across(each_reading(rows, _ahead), partial(_beside_no_g, rows), says=says)
     table = beside_eq6(rows[rows.function != NO_G], ["reading", "function"])
     if finding.verdict in (REPRODUCED, PARTLY) and (table.behind_points_low <= 0).all():
         return replace(finding, caveat="only in calls, as the rough versions succeed no less often")

@@ -40,7 +40,8 @@ def stated_optimum(number: int, read: Read) -> Finding:
     equal = [c for c in EVERY_CONTROL if rank(test(rows[rows.control == c])[0]) >= rank(verdict)]
     points = stated.minimisers.replace("(1)", "(1; ...; 1)")
     paper = " at ".join(filter(None, [stated.minimum, points]))
-    return Finding(verdict, ours, paper, EVERY_READING, as_well(equal))
+    sentence = f"The paper's minimum is {'at ' * (not stated.minimum)}{paper}, and ours is {ours}."
+    return Finding(verdict, ours, paper, EVERY_READING, as_well(equal), sentence=sentence)
 
 
 for number in range(1, 10):
@@ -55,15 +56,19 @@ for number in range(1, 10):
 
 
 def on_table2(
-    rows: pd.DataFrame, seen: Callable[[pd.DataFrame], pd.Series], unit: str, paper: str = ""
+    rows: pd.DataFrame,
+    seen: Callable[[pd.DataFrame], pd.Series],
+    heading: str,
+    says: str,
+    paper: str = "",
 ) -> Finding:
     """`seen` says which of the things that a claim lists some run has found."""
 
     def test(runs: pd.DataFrame) -> Outcome:
         each, count = seen(runs), runs.groupby("problem").size().min()
-        return [found(one, count) for one in each], f"{of(each)} {unit}"
+        return [found(one, count) for one in each], {heading: of(each)}
 
-    return on_runs(_with_b(rows), test, paper, retest=EVERY_CONTROL)
+    return on_runs(_with_b(rows), test, paper, EVERY_CONTROL, says)
 
 
 def _with_b(rows: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +88,10 @@ def _with_b(rows: pd.DataFrame) -> pd.DataFrame:
     "Table 2's optima are reached",
 )
 def table2_optima(read: Read) -> Finding:
-    return on_table2(read("table2_runs"), lambda runs: runs.groupby("problem").solved.any(), "rows")
+    def solved(runs: pd.DataFrame) -> pd.Series:
+        return runs.groupby("problem").solved.any()
+
+    return on_table2(read("table2_runs"), solved, "Rows solved", "some run solves {} rows")
 
 
 @claim(
@@ -100,7 +108,7 @@ def table2_minimisers(read: Read) -> Finding:
     def listed(runs: pd.DataFrame) -> pd.Series:
         return table2.minimisers(runs, printed).query("in_paper != 'no'").our_runs > 0
 
-    return on_table2(read("table2_runs"), listed, "minimisers")
+    return on_table2(read("table2_runs"), listed, "Minimisers found", "the runs find {}")
 
 
 def more_minimisers(number: int, read: Read) -> Finding:
@@ -113,9 +121,8 @@ def more_minimisers(number: int, read: Read) -> Finding:
         ).in_ref9.sum()
 
     ours, theirs = (len(points_in(" ".join(printed[k]))) for k in ("minimisers", "minimisers_ref9"))
-    return on_table2(
-        of_problem(read("table2_runs"), number), more, "rows", f"{ours}, against {theirs}"
-    )
+    rows, says = of_problem(read("table2_runs"), number), "the runs find more on {} rows of Table 2"
+    return on_table2(rows, more, "Rows with more", says, f"{ours}, against {theirs}")
 
 
 for number in (2, 5, 7):
@@ -146,10 +153,15 @@ def problem6_lower(read: Read) -> Finding:
         as_printed, usual = best["6"], best["6 (corrected)"]
         reached = abs(as_printed - float(printed.minimum)) <= last_digit(printed.minimum) / 2
         parts = [found(reached, len(runs) // 2), fact(usual < float(printed.minimum_ref9) - 1e-6)]
-        return parts, f"{as_printed:,.0f} as misprinted, but {usual:.4f} on the usual function"
+        return parts, {
+            "As misprinted": f"{as_printed:,.0f}",
+            "On the usual function": f"{usual:.4f}",
+        }
 
     paper = f"{printed.minimum}, against {printed.minimum_ref9}"
-    return on_runs(of_problem(read("controls_runs"), 6), test, paper, retest=["no Step 5"])
+    says = "we reach {} on the misprinted function, and {} on the usual one, where theirs is "
+    rows = of_problem(read("controls_runs"), 6)
+    return on_runs(rows, test, paper, ["no Step 5"], says + printed.minimum_ref9)
 
 
 @claim(
@@ -165,6 +177,9 @@ def stability(read: Read) -> Finding:
         rates = [stats.success(row) for _, row in runs.groupby("problem")]
         parts = [at_least(0.9, rate, "success_rate") for rate in rates]
         sure, likely = (sum(part[end] >= 0 for part in parts) for end in (1, 0))
-        return parts, f"{likely} of {len(parts)} rows, {sure} of them beyond chance"
+        return parts, {"Rows with 90%": f"{likely} of {len(parts)}", "Beyond chance": str(sure)}
 
-    return on_runs(_with_b(read("table2_runs")), test, "cites columns that Table 2 lacks")
+    says = "{} rows reach 90% success, {} of them beyond chance"
+    return on_runs(
+        _with_b(read("table2_runs")), test, "cites columns that Table 2 lacks", says=says
+    )

@@ -36,9 +36,8 @@ def need_tuning(read: Read) -> Finding:
     table = read("earlier_parameters").set_index("function")
     rates = table.working / table.settings
     earlier = rates.drop("Eq. 6")
-    ours = "settings of our grid that work: " + ", ".join(
-        f"{name} {rate:.1%}" for name, rate in earlier.items()
-    )
+    shares = " and ".join(f"{rate:.1%} work for {name}" for name, rate in earlier.items())
+    ours = f"Of the settings on our grid, {shares}."
     return Finding(by_parts((earlier > 0) & (earlier < 0.5)), ours)
 
 
@@ -53,7 +52,8 @@ def need_tuning(read: Read) -> Finding:
 def q_overflows(read: Read) -> Finding:
     table = read("q_overflow")
     a = table.overflows_beyond_a
-    return Finding(by_parts(table.confirmed & (a < 100)), f"beyond a = {a.min()} to {a.max()}")
+    ours = f"The least a at which it overflows goes from {a.min()} to {a.max()}, by problem."
+    return Finding(by_parts(table.confirmed & (a < 100)), ours)
 
 
 @claim(
@@ -66,13 +66,15 @@ def q_overflows(read: Read) -> Finding:
 )
 def h_discontinuous(read: Read) -> Finding:
     wide, narrow = read("h_faults").filter(like="jump").iloc[0]
-    return Finding(by_parts([narrow >= wide]), f"the jump goes from {wide:g} to {narrow:g}")
+    ours = f"As the gap closes, the jump goes from {wide:,g} to {narrow:,g}."
+    return Finding(by_parts([narrow >= wide]), ours)
 
 
 def survives_trials(name: str, read: Read) -> Finding:
     row = read("properties").set_index("property").loc[name]
-    verdict = REFUTED if row.failures else REPRODUCED
-    return Finding(verdict, f"{row.failures} failures in {row.trials:,} trials")
+    if row.failures:
+        return Finding(REFUTED, f"It fails in {row.failures} of {row.trials:,} random trials.")
+    return Finding(REPRODUCED, f"It holds in all {row.trials:,} random trials.")
 
 
 for id, name, title, text in (
@@ -112,8 +114,8 @@ for id, name, title, text in (
 def theorem_3(read: Read) -> Finding:
     depth, x1, x2, determinant = read("theorem3_bounds").bound
     if depth > 0 and max(x1, x2) < 3 and determinant > 0:
-        return Finding(REFUTED, "it has none on Problem 3, for any r")
-    return Finding(REPRODUCED, "Problem 3 gives no counterexample")
+        return Finding(REFUTED, "It has none on Problem 3, for any r.")
+    return Finding(REPRODUCED, "Problem 3 gives no counterexample.")
 
 
 @claim(
@@ -132,5 +134,7 @@ def definition_2(read: Read) -> Finding:
     )
     failed = [str(k) for k, theorem in enumerate(theorems, 1) if theorem.verdict == REFUTED]
     if failed:
-        return Finding(REFUTED, f"condition {' and '.join(failed)} of 3 fails")
-    return Finding(REPRODUCED, "no condition fails")
+        return Finding(
+            REFUTED, f"The definition needs Theorem {' and '.join(failed)}, which fails."
+        )
+    return Finding(REPRODUCED, "No condition fails.")

@@ -53,7 +53,11 @@ OUR_CHANGES: dict[str, dict[str, Any]] = {
 
 def in_words(choice: str, answer: Any) -> str:
     phrase = PHRASES.get(choice, "{}").format(answer if isinstance(answer, str) else f"{answer:g}")
-    plainer = {"samples ranked by none": "no samples in Step 5", "r grows 1-fold": "r is fixed"}
+    plainer = {
+        "samples ranked by none": "no samples in Step 5",
+        "r grows 1-fold": "r is fixed",
+        "reach inf": "free reach",
+    }
     return plainer.get(phrase, phrase)
 
 

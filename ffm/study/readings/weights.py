@@ -10,7 +10,6 @@ from ffm.study.claims.claim import NOT_REPRODUCED, PARTLY, REPRODUCED, Read
 from ffm.study.readings.reading import CHOICES, QUESTIONS, in_words
 
 CHANCE = 0.01  # strict, since each outcome is tested against nine choices
-TOO_FEW = "the runs are too few to tell"
 SCORES = {NOT_REPRODUCED: 0, PARTLY: 0.5, REPRODUCED: 1}
 
 
@@ -56,8 +55,13 @@ def of_claim(read: Read, id: str) -> dict[str, Any]:
     if holds < may < len(rows):
         text += f"; clearly falls short under {len(rows) - may}"
     if unknown := (rows.margin.isna() & (rows.at_most == REPRODUCED)).sum():
-        text += f"; {TOO_FEW} under {unknown}"
-    return {"share": holds / len(rows), "screen": text, "deciding_choice": _deciding(rows)}
+        text += f"; the runs are too few to tell under {unknown}"
+    return {
+        "share": holds / len(rows),
+        "screen": text,
+        "deciding_choice": _deciding(rows),
+        "share_is": "a floor" if unknown else "whole",
+    }
 
 
 def _rows(read: Read, id: str) -> pd.DataFrame:

@@ -129,8 +129,9 @@ def mean_calls(read: Read) -> pd.DataFrame:
 
 def _shown(row: Any, column: str) -> str:
     """As in "+7 points (+4 to +9)"."""
-    value, low, high = (tables.points(row[column + end]) for end in ("", "_low", "_high"))
-    return f"{value} point{'s' * (value.lstrip('+−') != '1')} ({low} to {high})"
+    cell = tables.cell({column + end: row[column + end] for end in ("", "_low", "_high")})
+    value, _, interval = cell.partition(" ")
+    return f"{value} point{'s' * (value.lstrip('+−') != '1')} {interval}"
 
 
 def _listed(names: pd.Series) -> str:

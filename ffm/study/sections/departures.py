@@ -1,4 +1,4 @@
-"""From the literal reading to ours, one change at a time; and a second stand-in for fmincon."""
+"""From the literal reading to ours, one change at a time; and the local solver."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from ffm.study import stats
 from ffm.study.output import style
+from ffm.study.rows import METHOD, answered
 
 
 def ladder(rows: pd.DataFrame) -> pd.DataFrame:
@@ -23,6 +24,21 @@ def ladder(rows: pd.DataFrame) -> pd.DataFrame:
 def by_problem(rows: pd.DataFrame) -> pd.DataFrame:
     rates = rows.pivot_table(index="change", columns="problem", values="solved", sort=False)
     return rates.add_suffix("_rate").reset_index()
+
+
+def gradients(rows: pd.DataFrame) -> pd.DataFrame:
+    """The lead over g = 0 with each kind of gradient, on each problem and on all."""
+
+    def leads(runs: pd.DataFrame) -> dict[str, float]:
+        row: dict[str, float] = {}
+        for name, both in runs.groupby("gradient", sort=False):
+            method = both.control == METHOD
+            row |= stats.difference(both[method], both[~method], f"{name}_points")
+        return row
+
+    rows = answered(rows)
+    overall = pd.DataFrame([{"problem": "all of these"} | leads(rows)])
+    return pd.concat([stats.tabulate(rows, ["problem"], leads), overall], ignore_index=True)
 
 
 def solvers(rows: pd.DataFrame) -> pd.DataFrame:

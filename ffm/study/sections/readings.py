@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ffm.study.claims.ledger import CLAIMS
@@ -83,6 +84,26 @@ def _changes(reading: Reading) -> str:
     return "; ".join(in_words(choice, answer) for choice, answer in changes) or "–"
 
 
+def brief_figure(readings: pd.DataFrame) -> Figure:
+    result, ax = style.panels(height=2.6)
+    _success(ax, readings.sort_values("success_rate", kind="stable", ignore_index=True))
+    ax.set(xlabel="the readings, in order of success", xticks=[], xlim=(-1, len(readings)))
+    ax.grid(axis="y")
+    return result
+
+
+def _success(ax: Axes, table: pd.DataFrame) -> dict[str, Any]:
+    """Returns the method's look."""
+    dots: dict[str, Any] = {"linestyle": "", "markersize": 3.5}
+    method = style.series(0) | dots
+    style.intervals(ax, table.index, table, "success_rate", label="the method", **method)
+    ax.plot(table.no_g_rate, label="g = 0", **style.series(2) | dots)
+    ax.plot(table.restarts_rate, label="restarts", **style.series(4) | dots)
+    ax.set(ylabel="runs that reach the\nglobal minimum", ylim=(0, 1.03))
+    ax.legend(loc="lower right", ncols=3)
+    return method
+
+
 def figure(readings: pd.DataFrame) -> Figure:
     """A column for each reading: its results above, and its choices and fingerprints below."""
     table = readings.sort_values("success_rate", kind="stable", ignore_index=True)
@@ -96,12 +117,7 @@ def figure(readings: pd.DataFrame) -> Figure:
     result, (rates, lead, below) = style.panels(
         3, 1, height=9.4, sharex=True, height_ratios=[2.6, 1.2, 5.4]
     )
-    dots: dict[str, Any] = {"linestyle": "", "markersize": 3.5}
-    method = style.series(0) | dots
-    style.intervals(rates, table.index, table, "success_rate", label="the method", **method)
-    rates.plot(table.no_g_rate, label="g = 0", **style.series(2) | dots)
-    rates.plot(table.restarts_rate, label="restarts", **style.series(4) | dots)
-    rates.set(ylabel="runs that reach the\nglobal minimum", ylim=(0, 1.03))
+    method = _success(rates, table)
     points = 100 * table.filter(like="over_no_g")
     style.intervals(lead, table.index, points, "over_no_g_points", **method)
     lead.axhline(0, color=style.BLACK, lw=0.8)
@@ -114,7 +130,6 @@ def figure(readings: pd.DataFrame) -> Figure:
     below.set_yticks(range(len(marks)), [words for _, words, _ in marks], size=8)
     below.set(ylim=(len(marks) - 0.5, -0.5), xlim=(-1, len(table)), xticks=[])
     below.set(xlabel="the readings, in order of success")
-    rates.legend(loc="lower right", ncols=3)
     for ax in (rates, lead):
         ax.yaxis.set_label_coords(-0.1, 0.5)
         ax.grid(axis="y")

@@ -13,6 +13,7 @@ from ffm.problems import PROBLEMS
 from ffm.study import stats
 from ffm.study.claims.parts import PAPER_RUNS
 from ffm.study.output import style
+from ffm.study.readings.picks import LONG
 from ffm.study.rows import METHOD, as_returned
 from ffm.study.runs import Experiment
 
@@ -87,6 +88,8 @@ def figure(runs: pd.DataFrame, table: pd.DataFrame, costs: pd.DataFrame) -> Figu
     ends = np.arange(len(table)) + np.array([[-0.42], [0.42]])
     values.hlines(table.paper_mean, *ends, style.BLACK, label="the paper's mean")
     values.hlines(table.paper_best, *ends, style.BLACK, ":", label="the paper's best")
+    if LONG in set(lanes.reading):
+        values.set(title="A long search is cut off once $f$ is below $10^{-6}$")
     values.set(yscale="log", xlabel="$n$", ylabel="final $f$ of each run")
     values.set_xticks(range(len(table)), table.n)
     working: dict[str, Any] = style.series(list(lanes.reading.unique()).index("working"))

@@ -1,0 +1,82 @@
+"""One entry of the ledger, in Markdown and for the terminal."""
+
+import shutil
+import textwrap
+from typing import Any
+
+import pandas as pd
+
+from ffm.study import tables
+from ffm.study.claims.claim import UNDECIDED
+from ffm.study.claims.readings import AS_WELL, is_ours
+
+FIGURES = ["id", "reading", "verdict", "measure", "figure"]
+
+
+def in_words(verdict: str) -> str:
+    return verdict.replace("-", " ")
+
+
+def link(text: str, row: Any, folder: str = "") -> str:
+    text = tables.escape(text)
+    return f"[{text}]({folder}{row.notebook}.ipynb)" if row.notebook else text
+
+
+def markdown(row: Any, figures: pd.DataFrame, linked: bool) -> str:
+    """The verdict and what we found; each reading's figures; and the rest folded away."""
+    verdict = in_words(row.verdict).capitalize()
+    blocks = [
+        f"**{link(verdict, row) if linked else verdict}: {tables.escape(row.claim)}** "
+        f"({row.section})",
+        tables.escape(_found(row)),
+    ]
+    if not figures.empty:
+        blocks.append(_table(row, figures))
+    if details := _details(row):
+        listing = "".join(f"- {name}: {tables.escape(text)}\n" for name, text in details.items())
+        blocks.append(f"<details><summary>How it was judged</summary>\n\n{listing}\n</details>")
+    return "\n\n".join(blocks) + "\n"
+
+
+def for_terminal(row: Any) -> str:
+    width, indent = min(shutil.get_terminal_size().columns, 110), " " * 16
+    lines = [f"{row.verdict:<16}{row.id}  ({row.section})"]
+    for text in (row.claim, _found(row), f"See {row.notebook}." * bool(row.notebook)):
+        lines += textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=indent + "  ")
+    return "\n".join(lines)
+
+
+def _found(row: Any) -> str:
+    """With whatever should temper the verdict."""
+    text = row.sentence or row.ours or row.criterion
+    text += f" It holds, but {row.caveat}." * bool(row.caveat)
+    text += " Our runs cannot tell whether that meets the criterion." * (row.verdict == UNDECIDED)
+    if AS_WELL in row.control:
+        text += f" Simpler searches that do about as well{row.control.partition(AS_WELL)[2]}"
+    return str(text)
+
+
+def _table(row: Any, figures: pd.DataFrame) -> str:
+    """The readings that decide are in bold."""
+    table = figures.pivot(index=["reading", "verdict"], columns="measure", values="figure")
+    order = pd.MultiIndex.from_frame(figures[["reading", "verdict"]].drop_duplicates())
+    table = table.loc[order, figures.measure.unique()].reset_index()
+    deciding = table.reading.isin(row.reading.split(", "))
+    table["reading"] += table.reading.map(is_ours).map({True: " (our change)", False: ""})
+    table["verdict"] = table.verdict.map(in_words)
+    table = table.rename(columns=lambda name: name[0].upper() + name[1:])
+    return tables.markdown(table, bold={"Reading": deciding, "Verdict": deciding}).rstrip()
+
+
+def _details(row: Any) -> dict[str, str]:
+    details = {
+        "Criterion": row.criterion,
+        "Paper": row.paper,
+        "Deciding reading": row.reading,
+        "Control": row.control,
+        "Kindest reading in the screen": row.kindest_reading,
+        "In the screen": row.screen,
+        "Deciding choice": row.deciding_choice,
+        "Other seeds": getattr(row, "other_seeds", ""),
+    }
+    return {name: text for name, text in details.items() if text and row.notebook}

@@ -1,0 +1,193 @@
+"""The pages of `make html`, opened from files in a real browser, against Python's numbers."""
+
+import itertools
+import re
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from ffm.filled import FilledFunction, Well
+from ffm.problems import PROBLEMS
+from ffm.study.commands import site
+from ffm.study.output import files
+from ffm.study.readings.reading import CHOICES
+from ffm.study.sections.readings import FINGERPRINTS
+
+READINGS = files.read_result(files.ROOT / files.RESULTS / "readings.csv").to_dict("records")
+COLUMNS = {"the method": "success", "no Step 5": "no_step_5", "g = 0": "no_g"}
+WIDE, PHONE = 1280, 320
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = "chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path
+        if not (found := next(filter(None, map(shutil.which, names)), None)):
+            pytest.skip("no Chromium, so the pages were not tried in a browser")
+        with playwright.chromium.launch(executable_path=found) as browser:
+            yield browser
+
+
+@pytest.fixture(scope="module")
+def folder(browser, tmp_path_factory):
+    return site.build(tmp_path_factory.mktemp("site")).parent
+
+
+@pytest.fixture
+def visit(browser, folder):
+    """Any message on the console, and any request for more than a file, fails the test."""
+    faults = []
+
+    def visit(name="index.html", width=WIDE, **options):
+        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("request", lambda r: r.url.startswith("file:") or faults.append(r.url))
+        page.goto((folder / name).as_uri())
+        return page
+
+    yield visit
+    for context in browser.contexts:
+        context.close()
+    assert faults == []
+
+
+def move(page, **controls):
+    for name, value in controls.items():
+        control = page.locator(f"[name={name}]")
+        text = value if isinstance(value, str) else f"{value:g}"
+        (control.fill if control.get_attribute("type") else control.select_option)(text)
+
+
+def model(page, expression, argument=None):
+    script = f"(argument) => {{ const m = document.forms.explorer.model; return {expression}; }}"
+    return page.evaluate(script, argument)
+
+
+def ending(page):
+    return page.inner_text("[name=ending]")
+
+
+@pytest.mark.parametrize(("problem", "minima"), [("1", 4), ("3", 3)])
+def test_the_page_s_p_is_the_package_s(visit, shift, problem, minima):
+    page, f = visit(), PROBLEMS[problem]
+    move(page, problem=problem)
+    assert page.locator("[name=minimum] option").count() == minima
+    points = np.random.default_rng(shift).uniform(*np.transpose(f.bounds), (400, f.n))
+    acted = 0
+    for minimum, term, (power, rho) in itertools.product(
+        range(minima), (1, -1, 0), [(-1, 2), (1, 4), (3, 8)]
+    ):
+        move(page, minimum=minimum, term=term, r=power, rho=rho)
+        star = np.array(model(page, "m.star"))
+        assert f.gradient(star) == pytest.approx(0, abs=1e-5)
+        P = (Well if term < 0 else FilledFunction)(star, f(star), 10.0**power, rho)
+        expected = [P(x, f(x) if term else np.inf) for x in points]
+        assert model(page, "argument.map(m.P)", points.tolist()) == pytest.approx(expected, 1e-9)
+        acted += sum(f(x) < f(star) for x in points)
+    assert acted
+
+
+def test_the_figure_opens_on_the_paper_s_first_escape_which_needs_the_hill(visit):
+    page = visit()
+    assert "left, a descent escapes: it ends in the lower region, at 0.1833" in ending(page)
+    assert page.is_hidden("#explorer-still")
+    for change in ({"term": 0}, {"term": 1, "r": -1}):
+        move(page, **change)
+        assert "escapes" not in ending(page)
+
+
+def test_in_the_plane_a_descent_walks_round_any_hill_but_stays_in_the_well(visit):
+    page = visit()
+    move(page, problem="3")
+    for power, rho in itertools.product((0, 2, 3), (2, 8)):
+        move(page, r=power, rho=rho)
+        assert "enters the lower region but leaves it" in ending(page)
+    move(page, term=-1, r=2, rho=2)
+    assert "escapes" in ending(page)
+    star, end = map(np.array, model(page, "[m.star, m.paths[0].at(-1)]"))
+    f = PROBLEMS["3"]
+    slopes = Well(star, f(star)).gradient(end, f(end), f.gradient(end))
+    assert slopes == pytest.approx(0, abs=1e-3)
+    move(page, angle=90)
+    assert "meets nothing lower" in ending(page)
+
+
+def test_a_click_picks_the_nearest_minimum(visit):
+    page = visit()
+    page.locator("canvas").first.click(position={"x": 50, "y": 50})
+    assert model(page, "m.star") == pytest.approx(PROBLEMS["1"].minimisers[0], abs=1e-4)
+
+
+@pytest.mark.parametrize("width", [WIDE, PHONE])
+def test_every_control_is_reached_and_moved_by_keyboard(visit, width):
+    page = visit(width=width)
+    shown = """() => {
+        const form = document.activeElement.form, pictures = form.querySelectorAll("canvas");
+        return pictures[1]?.toDataURL() ?? form.querySelector("[aria-live]").innerHTML;
+    }"""
+    wanted, moved = ["problem", "minimum", "term", "r", "rho", "angle", *CHOICES], []
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if name := page.evaluate("document.activeElement.name"):
+            before = page.evaluate(shown)
+            page.keyboard.press(
+                {"minimum": "Home", "rho": "End", "angle": "End"}.get(name, "ArrowDown")
+            )
+            moved += [name] * (page.evaluate(shown) != before)
+            if name in CHOICES and name not in ("no_lower", "direction"):  # to one that was run
+                page.keyboard.press("ArrowUp")
+        if name == wanted[-1]:
+            break
+    assert moved == wanted
+
+
+def test_the_switch_shows_the_saved_rates_and_fingerprints_of_every_reading(visit):
+    page = visit("06b_readings.html")
+    now = {}
+    for reading in READINGS:
+        move(page, **{name: reading[name] for name in CHOICES if now.get(name) != reading[name]})
+        now = reading
+        tables = page.locator("#readings table").all_inner_texts()
+        for prefix, table in zip(("", "twenty_"), tables, strict=True):
+            assert f"in {reading[prefix + 'runs']} runs" in table
+            rows = re.findall(r"^(.+)\t(\d+)% \((\d+)% to (\d+)%\)", table, re.MULTILINE)
+            assert len(rows) == 5
+            for search, *shown in rows:
+                column = f"{prefix}{COLUMNS.get(search, search)}_rate"
+                saved = [100 * reading[column + end] for end in ("", "_low", "_high")]
+                assert list(map(int, shown)) == pytest.approx(saved, abs=0.501)
+        assert page.locator("#readings li").all_inner_texts() == [
+            f"{'Yes' if reading[name] else 'No'}: {words}" for name, words in FINGERPRINTS.items()
+        ]
+
+
+def test_a_combination_that_was_not_run_says_so_and_offers_one_that_was(visit):
+    page = visit()
+    saved = {tuple(reading[name] for name in CHOICES) for reading in READINGS}
+    going_on = CHOICES | {"no_lower": CHOICES["no_lower"][1:]}
+    missing = next(each for each in itertools.product(*going_on.values()) if each not in saved)
+    move(page, **dict(zip(CHOICES, missing, strict=True)))
+    assert "was not run. The screen runs only a fraction" in page.inner_text("#readings")
+    assert page.locator("#readings table").count() == 0
+    page.locator("#readings button").first.press("Enter")
+    assert page.locator("#readings table").count() == 2
+    move(page, solver="L-BFGS-B", reach="inf")
+    assert "was not run. It cannot replay" in page.inner_text("#readings")
+
+
+def test_without_scripts_the_figures_stand_still(visit):
+    page = visit(java_script_enabled=False)
+    assert page.is_visible("#explorer-still img")
+    assert page.is_visible("img[alt='The success of every screened reading']")
+    assert [form.is_hidden() for form in page.locator("form").all()] == [True, True]
+
+
+@pytest.mark.parametrize("width", [WIDE, PHONE])
+def test_no_page_is_wider_than_the_window(visit, folder, width):
+    for path in folder.glob("*.html"):
+        page = visit(path.name, width)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+        page.close()
