@@ -89,7 +89,7 @@ def mean_calls(method: str, read: Read) -> Finding:
     alone = (ours.sample_calls + ours.local_calls) / ours.iterations
     control = f"One cycle with no Step 5 takes {alone:.0f} calls."
     sentence = f"The paper prints {printed.mean_calls}, "
-    sentence += f"which needs a total of {total.normalize()} calls, " * (verdict == REFUTED)
+    sentence += f"whose total of {total.normalize()} calls is not whole, " * (verdict == REFUTED)
     sentence += f"and the literal reading averages {ours.calls:.0f}."
     counted = f"{ours.calls:.0f}{note}"
     return Finding(verdict, counted, printed.mean_calls, "literal", control, sentence=sentence)

@@ -15,7 +15,7 @@ TABLE3 = "05_table3"
 
 
 def span(values: pd.Series) -> str:
-    return f"{values.min():.2g} to {values.max():.2g}"
+    return " to ".join(dict.fromkeys(f"{end:.2g}" for end in (values.min(), values.max())))
 
 
 def each_row(

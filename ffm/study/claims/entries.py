@@ -52,7 +52,7 @@ def _found(row: Any) -> str:
     text += f" It holds, but {row.caveat}." * bool(row.caveat)
     text += " Our runs cannot tell whether that meets the criterion." * (row.verdict == UNDECIDED)
     if AS_WELL in row.control:
-        text += f" Simpler searches that do about as well{row.control.partition(AS_WELL)[2]}"
+        text += f" Simpler searches that match or beat it{row.control.partition(AS_WELL)[2]}"
     return str(text)
 
 

@@ -40,7 +40,8 @@ def stated_optimum(number: int, read: Read) -> Finding:
     equal = [c for c in EVERY_CONTROL if rank(test(rows[rows.control == c])[0]) >= rank(verdict)]
     points = stated.minimisers.replace("(1)", "(1; ...; 1)")
     paper = " at ".join(filter(None, [stated.minimum, points]))
-    sentence = f"The paper's minimum is {'at ' * (not stated.minimum)}{paper}, and ours is {ours}."
+    at = "" if stated.minimum else "at "
+    sentence = f"The paper's minimum is {at}{paper}, and our best value is {ours}."
     return Finding(verdict, ours, paper, EVERY_READING, as_well(equal), sentence=sentence)
 
 

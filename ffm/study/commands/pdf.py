@@ -14,7 +14,8 @@ from ffm.study.output import files
 
 # The PDF travels alone, so a link to a file of the project becomes its words.
 LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\((?!https?:)[^)]+\)")
-POINTER = re.compile(r" \(\[\w+\]\([^)]+\)\)")  # one that is only an aside goes altogether
+POINTER = re.compile(r" \(\[[\w ]+\]\([^)]+\)\)")  # one that is only an aside goes altogether
+PICTURE = re.compile(r"#box\((image\(.+\))\)\n\n(.+)")  # and its caption, as pandoc writes them
 STYLE = Path(__file__).with_name("article.typ")
 
 
@@ -23,6 +24,7 @@ def build(target: Path) -> Path:
         folder = Path(temporary)
         text = LOCAL_LINK.sub(r"\1", POINTER.sub("", _markdown(folder)))
         body = pypandoc.convert_text(text, "typst", "gfm+tex_math_dollars", ["--wrap=none"])
+        body = PICTURE.sub(r"#picture(\1)[\2]", body)
         files.write(folder / "article.typ", STYLE.read_text(encoding="utf-8") + body)
         # Its own fonts alone, so that every machine sets the same pages.
         files.write(target, typst.compile(folder / "article.typ", ignore_system_fonts=True))
