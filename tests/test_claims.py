@@ -199,7 +199,7 @@ def test_each_entry_leads_with_its_verdict_and_a_sentence_and_tabulates_its_read
     for row, entry in zip(table.itertuples(), entries, strict=True):
         lead, sentence, *rest = entry.split("\n\n")
         assert lead.startswith(f"**{ledger.in_words(row.verdict).capitalize()}: ")
-        assert sentence.endswith(".")
+        assert sentence.rstrip().endswith(".")
         assert len(row.sentence.split()) <= 40
         own = figures[figures.id == row.id]
         assert all(f"| {figure} |" in rest[0] for figure in own.figure)

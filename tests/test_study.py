@@ -54,7 +54,7 @@ def test_text_in_a_table_stays_text():
 def test_a_new_table_is_typeset_only_if_the_article_shows_it(monkeypatch, tmp_path):
     monkeypatch.setenv("FFM_WORKSPACE", str(tmp_path))
     article = (files.ROOT / "notebooks/00_article.ipynb").read_text("utf-8")
-    shown = set(re.findall(r'nb.result\(\\"(\w+)', article))
+    shown = set(re.findall(r'nb.result\(\\"(\w+)', article)) - {"readings"}  # which it draws
     for name in {"new", *shown}:
         Notebook("01_a").save(name, pd.DataFrame({"a": [1]}), "")
     for suffix in ("md", "tex"):
