@@ -6,6 +6,8 @@ dependencies:
   - python>=3.11
   - make
   - pip
+  - cloudpickle>=3
+  - loky>=3.5
   - numpy>=2.0
   - scipy>=1.17.1
   - tqdm>=4.66

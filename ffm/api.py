@@ -114,7 +114,7 @@ def minimize(
     args = extra_arguments(func, args)
     gradient = _gradient(jac, args, vectorized)
     with ExitStack() as cleanup:
-        one, many = ways_to_call(func, args, vectorized, workers, cleanup)
+        one, many = ways_to_call(func, args, vectorized, workers, limits.deadline, cleanup)
         objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
         report_progress(objective, callback, disp, cleanup)
         # Our own arithmetic meets infinities by design, so it must not warn.

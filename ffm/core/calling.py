@@ -2,27 +2,18 @@
 
 import contextvars
 import functools
-import os
-import pickle
-import signal
-import traceback
+import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
-from multiprocessing import get_context
-from typing import Any, NamedTuple
+from typing import Any
 
 from ffm.core import checks
 from ffm.core.checks import Array
+from ffm.core.pool import start_pool, work
+from ffm.core.task import Failure, Task
 
 Function = Callable[[Any], Any]
 Many = Callable[[Array], Iterable[Any]]  # from rows to what the function returns for each
-
-
-class Failure(NamedTuple):
-    """An exception as a value, so that the rest of its batch is not lost."""
-
-    error: BaseException
 
 
 def as_caller(name: str, function: Any, args: tuple[Any, ...] = ()) -> Callable[..., Any]:
@@ -34,7 +25,12 @@ def as_caller(name: str, function: Any, args: tuple[Any, ...] = ()) -> Callable[
 
 
 def ways_to_call(
-    func: Any, args: tuple[Any, ...], vectorized: Any, workers: Any, cleanup: ExitStack
+    func: Any,
+    args: tuple[Any, ...],
+    vectorized: Any,
+    workers: Any,
+    deadline: float,
+    cleanup: ExitStack,
 ) -> tuple[Function, Many | None]:
     """For one point, and for many at once if that is possible."""
     call = as_caller("func", func, args)
@@ -45,11 +41,17 @@ def ways_to_call(
     elif workers is None:
         return call, None
     elif callable(workers):
-        many = as_caller("workers", lambda xs: iter(workers(_Task(func, args), list(xs))))
+        many = functools.partial(
+            _mapped,
+            as_caller("workers", lambda *job: iter(workers(*job))),
+            Task(func, args),
+            deadline,
+        )
     elif workers != -1 and checks.count("workers, unless -1 or a map,", workers) == 1:
-        many = functools.partial(map, _Task(call, ()))
+        many = functools.partial(_mapped, map, Task(call, ()), deadline)
     else:
-        many = _pool(None if workers == -1 else int(workers), _Task(func, args), cleanup)
+        pool = start_pool(None if workers == -1 else int(workers), Task(func, args), cleanup)
+        many = functools.partial(_mapped, pool.map, work, deadline)
 
     def one(x: Array) -> Any:
         (returned,) = many(x[None])
@@ -70,51 +72,8 @@ def as_columns(call: Function, xs: Array) -> Array:
     return values
 
 
-class _Task:
-    """A call that can be sent to another process."""
-
-    def __init__(self, func: Callable[..., Any], args: tuple[Any, ...]) -> None:
-        self.func, self.args, self.home = func, args, os.getpid()
-
-    def __call__(self, x: Array) -> Any:
-        try:
-            return self.func(x, *self.args)
-        except Exception as error:
-            if os.getpid() != self.home:  # a traceback does not survive the journey
-                where = "".join(traceback.format_tb(error.__traceback__))
-                vars(error).setdefault("__notes__", []).append(f"In a worker:\n{where}")
-            return Failure(error)
-
-
-def _pool(size: int | None, task: _Task, cleanup: ExitStack) -> Many:
-    context = get_context()
-    if context.get_start_method() != "fork":  # a forked worker inherits even a lambda
-        try:
-            pickle.dumps(task)
-        except (AttributeError, TypeError, pickle.PicklingError) as error:
-            raise TypeError(
-                f"workers need a func and args that can be pickled ({error}): define func at the "
-                "top of a module, or pass a thread pool's map"
-            ) from None
-    pool = ProcessPoolExecutor(size, context, initializer=_start_worker, initargs=(task,))
-    # After an exception, do not wait for calls that may take hours.
-    cleanup.push(lambda kind, *_: pool.shutdown(wait=kind is None, cancel_futures=True))
-    return functools.partial(pool.map, _work)
-
-
-_task: _Task  # of this worker
-
-
-def _start_worker(task: _Task) -> None:
-    global _task
-    _task = task
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _work(x: Array) -> Any:
-    """Ctrl-C ends a call under way, but does not make an idle worker print a traceback."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        return _task(x)
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _mapped(
+    mapper: Callable[..., Any], task: Callable[..., Any], deadline: float, xs: Array
+) -> Any:
+    by_the_wall_clock = time.time() + deadline - time.monotonic()  # which other machines share
+    return mapper(functools.partial(task, by_the_wall_clock, xs[0].copy()), list(xs))

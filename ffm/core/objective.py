@@ -11,10 +11,11 @@ import numpy as np
 
 from ffm.core import checks
 from ffm.core.box import Box
-from ffm.core.calling import Failure, Many
+from ffm.core.calling import Many
 from ffm.core.checks import Array
 from ffm.core.limits import Limits
 from ffm.core.memo import Memo, key_of
+from ffm.core.task import Failure
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
 
@@ -76,8 +77,9 @@ class Objective:
             values[key] = value = float(returned)
             if not self.nfev % 256:
                 values.trim()
-        elif (value := self._take(point, key, returned)) <= limits.target:
-            self._stop_at_target()
+        else:
+            value = self._take(point, key, returned)
+            self._stop_if_at_target()
         return value
 
     def batch(self, points: Array) -> Array:
@@ -97,8 +99,7 @@ class Objective:
             chosen, new_keys = xs[afforded], [keys[i] for i in afforded]
             taken = self._take_all(points[afforded], new_keys, self.many(chosen))
             values.update(zip(new_keys, taken, strict=True))
-            if self.best <= self.limits.target:
-                self._stop_at_target()
+            self._stop_if_at_target()
             if len(afforded) < len(fresh):
                 raise Stop(Status.MAXFUN) if self.nfev >= self.limits.maxfun else _Overdue
         return np.array([values[key] for key in keys])
@@ -204,7 +205,11 @@ class Objective:
                 failures.append(one.error)
             else:
                 values.append(self._take(point, key, one))
+        for error in failures:  # a Stop marks a point for which there was no time
+            if not isinstance(error, Stop):
+                raise error
         if failures:
+            self._stop_if_at_target()
             raise failures[0]
         return values
 
@@ -225,8 +230,9 @@ class Objective:
         if self.effort >= self._reported_at + REPORT_EVERY * (self.box.n + 1):
             self._tell()
 
-    def _stop_at_target(self) -> None:
-        raise Stop(Status.UNBOUNDED if self.best == -inf else Status.TARGET_REACHED)
+    def _stop_if_at_target(self) -> None:
+        if self.best <= self.limits.target:
+            raise Stop(Status.UNBOUNDED if self.best == -inf else Status.TARGET_REACHED)
 
     def _tell(self) -> None:
         self._reported_at = self.effort

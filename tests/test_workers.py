@@ -1,0 +1,250 @@
+"""With workers a run is as safe as without, whether they are forked, fresh or the user's own."""
+
+import math
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ffm
+from ffm import Status
+
+PRELUDE = """\
+import multiprocessing, os, sys, threading, time
+import numpy as np
+import ffm
+
+BOX = [(-4, 5)] * 2
+def bowl(x): return float((x - 1) @ (x - 1))
+"""
+SETTINGS = {
+    "forked": "multiprocessing.set_start_method('fork')",
+    "threaded": "multiprocessing.set_start_method('fork')\n"
+    "threading.Thread(target=time.sleep, args=(999,), daemon=True).start()",
+    "spawned": "multiprocessing.set_start_method('spawn')",
+}
+everywhere = pytest.mark.parametrize("setting", SETTINGS)
+
+
+def command(code, setting):
+    """As in a notebook, no other process can import what the code defines."""
+    return [sys.executable, "-c", f"{PRELUDE}{SETTINGS[setting]}\n{textwrap.dedent(code)}"]
+
+
+def printed(code, setting, folder=None):
+    """In a process of its own, whose threads are known. The timeout is only for a hang."""
+    done = subprocess.run(
+        command(code, setting), cwd=folder, capture_output=True, text=True, timeout=200
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.splitlines()
+
+
+@everywhere
+def test_a_function_from_a_notebook_gives_the_same_run_under_the_caller_s_errstate(setting):
+    code = """
+        shift = 3
+        def f(x, scale):
+            assert np.geterr()["over"] == "raise" and np.geterr()["divide"] == "call"
+            return scale * bowl(x) + shift + np.geterrcall()()
+        with np.errstate(over="raise", divide="call", call=lambda *_: 0):
+            for workers in (1, 2):
+                result = ffm.minimize(f, BOX, (2,), workers=workers, maxfun=60, rng=0)
+                print(round(result.fun, 6), result.trace.improvements)
+    """
+    alone, shared = printed(code, setting)
+    assert alone == shared
+    assert shared.startswith("3.0 ")
+
+
+def test_a_map_s_workers_have_the_caller_s_errstate():
+    with (
+        ThreadPoolExecutor(2) as pool,
+        np.errstate(divide="raise"),
+        pytest.raises(FloatingPointError),
+    ):
+        ffm.minimize(lambda x: np.float64(1) / 0, [(0, 1)], workers=pool.map)
+
+
+ERRORS = """
+    class Keywords(Exception):
+        def __init__(self, *, code):
+            super().__init__(f"code {code}")
+            self.code = code
+    class Formats(Exception):
+        def __init__(self, code): super().__init__(f"code {code}")
+    class Locked(Exception):
+        def __init__(self, code):
+            super().__init__(f"code {code}")
+            self.lock = threading.Lock()
+    def f(x, kind):
+        if x[0] < 1: return bowl(x)
+        raise KINDS[kind - 1](code=7) if kind else SystemExit("code 7")
+    KINDS = Keywords, Formats, Locked
+"""
+
+
+@pytest.mark.parametrize(
+    ("setting", "workers"),
+    [*((setting, "2") for setting in SETTINGS), ("forked", "multiprocessing.Pool(2).map")],
+)
+def test_an_awkward_exception_comes_back_with_the_result(setting, workers):
+    code = f"""{ERRORS}
+    workers = {workers}
+    for kind in range(4):
+        try:
+            ffm.minimize(f, BOX, (kind,), workers=workers, rng=0)
+        except (*KINDS, SystemExit, RuntimeError) as error:
+            assert error.result.fun == bowl(error.result.x) and "in f" in error.__notes__[0]
+            print(type(error).__name__, error, getattr(error, "code", ""))
+    """
+    assert [line.strip() for line in printed(code, setting)] == [
+        "SystemExit code 7 code 7",
+        "Keywords code 7 7",
+        "Formats code 7",
+        "RuntimeError func raised an exception that cannot leave its worker: Locked: code 7",
+    ]
+
+
+@everywhere
+def test_workers_draw_different_numbers(setting, tmp_path):
+    code = """
+        import random
+        from numpy.random import rand
+        from random import random as plain
+        np.random.seed(0), random.seed(0)
+        def f(x):
+            with open(str(os.getpid()), "a") as file:
+                print(np.random.rand(), rand(), random.random(), plain(), file=file)
+            while len(os.listdir()) < 2:
+                time.sleep(0.01)
+            return bowl(x)
+        ffm.minimize(f, BOX, workers=2, maxfun=12)
+    """
+    printed(code, setting, tmp_path)
+    drawn = [number for path in tmp_path.iterdir() for number in path.read_text().split()]
+    assert len(set(drawn)) == len(drawn) == 48
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
+    return state.strip()[:1] not in ("", "Z")
+
+
+@everywhere
+def test_workers_exit_when_their_parent_is_killed(setting):
+    code = """
+        def f(x):
+            os.write(1, b"%d\\n" % os.getpid())
+            time.sleep(999)
+        ffm.minimize(f, BOX, workers=2)
+    """
+    with subprocess.Popen(command(code, setting), stdout=subprocess.PIPE, text=True) as parent:
+        workers = [parent.stdout.readline().strip() for _ in range(2)]
+        assert all(map(is_running, workers))
+        parent.kill()
+    for _ in range(600):
+        if not (left := list(filter(is_running, workers))):
+            break
+        time.sleep(0.1)
+    for pid in left:
+        os.kill(int(pid), signal.SIGKILL)
+    assert not left
+
+
+@pytest.mark.parametrize(
+    "start",
+    ["threading.Thread(target=serve, daemon=True).start()", "_thread.start_new_thread(serve, ())"],
+)
+def test_a_library_whose_threads_have_started_does_not_hang(start, tmp_path):
+    """Like JAX, it starts its thread once. The second kind is unknown to `threading`."""
+    (tmp_path / "site-packages").mkdir()
+    (tmp_path / "site-packages/library.py").write_text(
+        "import _thread, queue, threading\n"
+        "questions, answers, started = queue.SimpleQueue(), queue.SimpleQueue(), []\n"
+        "def serve():\n"
+        "    while True: answers.put(questions.get() ** 2)\n"
+        "def square(x):\n"
+        f"    if not started: started.append({start})\n"
+        "    questions.put(x)\n"
+        "    return answers.get(timeout=20)\n"
+    )
+    code = """
+        sys.path.append("site-packages")
+        import library
+        def f(x): return library.square(x[0] - 1) + 3
+        f([0])
+        print(round(ffm.minimize(f, BOX, workers=2, maxfun=60, rng=0).fun, 6))
+    """
+    assert printed(code, "forked", tmp_path) == ["3.0"]
+
+
+@everywhere
+def test_workers_see_what_the_user_has_set_in_their_own_module(setting, tmp_path):
+    (tmp_path / "model.py").write_text("offset = 0\ndef f(x): return offset\n")
+    code = """
+        import model
+        model.offset = 5
+        print(ffm.minimize(model.f, BOX, workers=2, maxfun=5).fun)
+        print(ffm.minimize(lambda x: model.f(x), BOX, workers=2, maxfun=5).fun)
+    """
+    assert printed(code, setting, tmp_path) == ["5.0"] * 2
+
+
+@everywhere
+@pytest.mark.parametrize("held", ["threading.Lock()", "Unloadable()"])
+def test_what_cannot_be_pickled_is_forked_or_else_named(setting, held):
+    code = f"""
+        import warnings
+        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
+        class Unloadable:
+            def __reduce__(self): return int, ("no number",)
+        held = {held}
+        try:
+            print(ffm.minimize(lambda x: held and 3, BOX, workers=2, maxfun=5).fun)
+        except TypeError as error:
+            print(error)
+    """
+    (line,) = printed(code, setting)
+    assert line.startswith("workers need a func" if setting == "spawned" else "3.0")
+
+
+def test_blas_s_threads_do_not_prevent_a_fork():
+    code = """
+        np.ones((500, 500)) @ np.ones((500, 500))
+        sys.marker = 3
+        print(ffm.minimize(lambda x: getattr(sys, "marker", 0), BOX, workers=2, maxfun=5).fun)
+    """
+    assert printed(code, "forked") == ["3.0" if Path("/proc/self/task").exists() else "0.0"]
+
+
+def outlasts(x, deadline):
+    time.sleep(max(deadline - time.time(), 0))
+    return x @ x
+
+
+@pytest.mark.parametrize("workers", [1, 2, map, "threads", "processes"])
+def test_after_maxtime_only_calls_under_way_finish(workers):
+    """The first calls end after the deadline, and their batch holds 33 points."""
+    with ThreadPoolExecutor(2) as threads, multiprocessing.get_context("spawn").Pool(2) as pool:
+        workers = {"threads": threads.map, "processes": pool.map}.get(workers, workers)
+        result = ffm.minimize(
+            outlasts, [(-4, 5)] * 20, (time.time() + 2,), workers=workers, maxtime=0.5
+        )
+    assert (result.status, math.isfinite(result.fun)) == (Status.MAXTIME, True)
+    assert result.nfev <= 2
+
+
+def test_a_target_met_as_time_runs_out_is_a_success():
+    result = ffm.minimize(
+        outlasts, [(-4, 5)] * 20, (time.time() + 0.5,), workers=1, maxtime=0.1, target=1e9
+    )
+    assert (result.status, result.nfev) == (Status.TARGET_REACHED, 1)
