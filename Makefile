@@ -23,7 +23,8 @@ override _needs = $(addprefix .venv/has-,$1)
 endif
 override _dask := $(if $(value SCHEDULER),dask)
 override _benchmark := benchmark-base fcmaes nlopt
-override _study = $(_python) -m ffm.study $@ --exported --from-environment $(_given)
+# -P keeps a user's own files from hiding the modules that we import.
+override _study = $(_python) $(if $(filter solve,$@),-P) -m ffm.study $@ --exported --from-environment $(_given)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import subprocess
 import sys
 from html.parser import HTMLParser
 
@@ -116,6 +117,54 @@ def test_make_solve_on_a_file_as_windows_saves_it(checkout, shift):
     done = checkout.run("make", "solve", *settings)
     assert "Lowest: f = 3 at x = (2" in done.stdout.replace("1.9999999", "2")
     assert checkout.published() == before
+
+
+def test_what_make_solve_prints_and_saves_gives_its_f_again(checkout, shift):
+    """The model lies in the clone, beside files with the names of modules that we use."""
+    # A real clone is on the path after what is installed.
+    (checkout.path / "site").mkdir()
+    (checkout.path / "site/sitecustomize.py").write_text(
+        f"import sys\nsys.path = [p for p in sys.path if p != {str(ROOT)!r}]\n"
+        f"sys.path.append({str(checkout.path)!r})\n"
+    )
+    checkout.env["PYTHONPATH"] = str(checkout.path / "site")
+    (checkout.path / "tqdm.py").write_text("from statistics import WHEN\n")
+    (checkout.path / "statistics.py").write_text("WHEN = 1700000000.25\n")
+    (checkout.path / "model.py").write_text(
+        "import tqdm\ndef f(x): return (x[0] - tqdm.WHEN) ** 2 + 1 / 3\n"
+    )
+    settings = "FUNCTION=model.py:f", "BOUNDS=[(1.7e9 - 9, 1.7e9 + 9)]", "RUNS=1", f"SEED={shift}"
+    done = checkout.run("make", "solve", *settings)
+    assert done.returncode == 0, done.stderr
+    (saved,) = (checkout.path / "scratch").glob(f"*/{RESULTS}/your_problem_runs.csv")
+    printed = re.search(r"Lowest: f = (\S+) at x = (.*)", done.stdout).groups()
+    for fun, text in [printed, *files.read_result(saved)[["fun", "x"]].to_numpy()]:
+        ((x,),) = files.points_in(text)
+        assert (x - 1700000000.25) ** 2 + 1 / 3 == pytest.approx(float(fun), rel=1e-11)
+    assert float(printed[0]) == pytest.approx(1 / 3)
+
+
+def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
+    for name, code in {
+        "cycler.py": "import helper, os\ndef f(x):\n    import json.parts\n"
+        "    from this import late\n    return helper.early, json.parts.inner, late, os.sep\n",
+        "helper.py": "from pandas import early",
+        "pandas.py": "early = 1",
+        "json/__init__.py": "",
+        "json/parts.py": "import pandas\ninner = 2 * pandas.early",
+        "this.py": "late = 3",
+        "os.py": "",
+    }.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(code)
+    code = (
+        "import sys; from ffm.study.user_input import load_function\n"
+        "print(load_function(sys.argv[1])(0))\n"
+        "import cycler, json, pandas; cycler.Cycler, json.loads, pandas.Series"
+    )
+    for function in ("cycler.py:f", "cycler:f"):
+        command = [sys.executable, "-P", "-c", code, function]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True) == "(1, 2, 3, '/')\n"
 
 
 def test_make_solve_saves_what_it_has_when_the_function_fails(checkout, shift):

@@ -17,6 +17,7 @@ import ffm
 from ffm.core.box import read_bounds, refuse_too_many
 from ffm.core.checks import Array
 from ffm.study.errors import UsageError
+from ffm.study.neighbours import Neighbours, is_taken
 
 CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "e": math.e, "inf": math.inf}
 ARITHMETIC: dict[type, Callable[..., Any]] = {
@@ -42,10 +43,11 @@ def load_function(text: str) -> Callable[..., Any]:
         raise UsageError(f"FUNCTION must be module:name or file.py:name, not {text!r}")
     path = Path(place).expanduser()
     is_file = path.suffix.lower() == ".py"
-    # As when Python runs a script, the files beside it can be imported.
-    sys.path.append(str(path.parent.resolve() if is_file else Path.cwd()))
+    neighbours = Neighbours(path.parent.resolve() if is_file else Path.cwd())
     try:
-        module = _import_file(path) if is_file else importlib.import_module(place)
+        module = (
+            _import_file(path) if is_file else importlib.import_module(neighbours.full_name(place))
+        )
     except Exception as error:
         raise UsageError(f"FUNCTION: cannot load {place!r}: {_one_line(error)}") from None
     function: Callable[..., Any] | None = getattr(module, name, None)
@@ -62,10 +64,10 @@ def _import_file(path: Path) -> ModuleType:
     code = compile(raw.decode(encoding) if encoding else raw, str(path), "exec")
     # A process pool finds a function through sys.modules, where no other module may be displaced.
     name = path.stem.replace(".", "_")
-    while name in sys.modules:
+    while name in sys.modules or is_taken(name, path):
         name += "_"
     module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path.resolve())
+    module.__file__ = str(path.parent.resolve() / path.name)
     exec(code, vars(module))
     return module
 

@@ -25,6 +25,8 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
     for noisy in ("papermill", "asyncio"):  # a failure is reported once, below
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
     bar = {"desc": f"{source.stem:<24}", "unit": "cell", "ncols": 88}
+    # A user's files may lie in the clone, where they must not hide the modules that we import.
+    safe_path = f"--InteractiveShellApp.ignore_cwd={'function' in parameters}"
     try:
         papermill.execute_notebook(
             _literal(source),
@@ -32,7 +34,7 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
             parameters,
             kernel_name="python3",
             progress_bar=bar,
-            extra_arguments=["--log-level=CRITICAL"],
+            extra_arguments=["--log-level=CRITICAL", safe_path],
         )
     except (Exception, KeyboardInterrupt) as error:
         if getattr(error, "ename", None) != NotYetRun.__name__:

@@ -31,4 +31,4 @@ def solve(settings: dict[str, str]) -> None:
 
 
 def _lowest(rows: pd.DataFrame) -> str:
-    return f"f = {rows.fun.min():.10g} at x = {rows.x[rows.fun.idxmin()].replace(';', ',')}"
+    return f"f = {rows.fun.min():.12g} at x = {rows.x[rows.fun.idxmin()].replace(';', ',')}"

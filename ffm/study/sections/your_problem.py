@@ -44,12 +44,17 @@ def _keep(results: Results, key: tuple[str, int], result: OptimizeResult) -> Non
     if news and result.fun < np.inf and files.in_a_command():
         lines = (
             f"{method},{run},{r.fun!r},{r.nfev},{r.get('status', ffm.Status.INTERRUPTED).name},"
-            f"({'; '.join(map(repr, r.x.tolist()))})\n"
+            f"{_in_full(r.x)}\n"
             for (method, run), r in results.items()
         )
         # Named for this process, so that a later try cannot overwrite it.
         path = files.workspace() / f"unfinished_runs_{os.getpid()}.csv"
         files.write(path, "method,run,fun,nfev,status,x\n" + "".join(lines))
+
+
+def _in_full(x: Array) -> str:
+    """Every digit, since f may hang on the last, as on a Unix time's."""
+    return f"({'; '.join(map(repr, x.tolist()))})"
 
 
 def as_rows(results: Results) -> pd.DataFrame:
@@ -67,7 +72,7 @@ def as_rows(results: Results) -> pd.DataFrame:
             "nfev": result.nfev,
             "status": result.status.name,
             "minima": len(result.xl),
-            "x": "(" + "; ".join(f"{value:.8g}" for value in result.x) + ")",
+            "x": _in_full(result.x),
         }
         for (method, run), result in results.items()
     )
@@ -75,7 +80,7 @@ def as_rows(results: Results) -> pd.DataFrame:
 
 def best_in_words(row: pd.Series) -> str:
     return (
-        f"The lowest value is **{row.fun:.8g}**, found by the {row.method} method in a run of "
+        f"The lowest value is **{row.fun:.12g}**, found by the {row.method} method in a run of "
         f"{row.nfev:,} calls that ended with the status `{row.status}`. It is at\n\n"
         f"x = {row.x.replace(';', ',')}."
     )
