@@ -14,8 +14,10 @@ from ffm.adaptive import search
 from ffm.core import checks
 from ffm.core.box import Box, read_bounds
 from ffm.core.calling import as_caller, ways_to_call
+from ffm.core.drift import DriftWatch
 from ffm.core.limits import Limits
 from ffm.core.objective import Objective
+from ffm.core.plateau import find_lower_ground
 from ffm.core.reporting import report_progress
 from ffm.core.result import attach_result, final_result
 from ffm.core.scipy_habits import accepts_scipy_habits, extra_arguments
@@ -117,12 +119,21 @@ def minimize(
         one, many = ways_to_call(func, args, vectorized, workers, limits.deadline, cleanup)
         objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
         report_progress(objective, callback, disp, cleanup)
+        # The paper's methods wait for 200 descents, so that a sound run makes only their own calls.
+        objective.on_record = DriftWatch(objective, 200 if isinstance(settings, Settings) else 0)
         # Our own arithmetic meets infinities by design, so it must not warn.
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
             if box.n == 0:
                 objective(box.lower)
             status = run(objective, start, generator, settings) if box.n else Status.CONVERGED
+            lost = (
+                status is Status.CONVERGED
+                and not objective.varies
+                and options.get("patience") is None
+            )
+            if lost and find_lower_ground(objective, box, generator):
+                status = run(objective, objective.best_point, generator, settings)
         except Stop as stop:
             status = stop.status
         except BaseException as error:

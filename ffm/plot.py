@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from scipy.stats import rankdata
 
 from ffm.core.checks import Array, scalar
-from ffm.core.result import SAME_MINIMUM
+from ffm.core.minima import SAME_MINIMUM
 from ffm.trace import Step
 
 __all__ = ["convergence", "landscape", "minima"]

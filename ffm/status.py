@@ -14,6 +14,8 @@ class Status(IntEnum):
     MAXTIME = 7
     INTERRUPTED = 8
     UNSETTLED = 9
+    FLAT = 10
+    UNREPEATABLE = 11
 
 
 MESSAGES = {
@@ -28,6 +30,9 @@ MESSAGES = {
     Status.INTERRUPTED: "An exception ended the search; this is the best point until then.",
     Status.UNSETTLED: "The last descent was still gaining, so x is not yet a local minimum. "
     "Pass it as x0 to go on.",
+    Status.FLAT: "Every finite value was the same, so nothing showed where a minimum might lie.",
+    Status.UNREPEATABLE: "The objective does not repeat: its value at the same point keeps "
+    "falling, so x may owe its place to drift.",
 }
 
 

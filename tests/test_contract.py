@@ -71,8 +71,8 @@ def test_it_stops_by_itself(solve):
     assert pickle.loads(pickle.dumps(result)).fun == result.fun
 
 
-@pytest.mark.parametrize("func", [lambda x: 7, lambda x: np.floor(x).sum(), lambda x: abs(x).max()])
-def test_it_stops_on_plateaus_steps_and_kinks(solve, func):
+@pytest.mark.parametrize("func", [lambda x: np.floor(x).sum(), lambda x: abs(x).max()])
+def test_it_stops_on_steps_and_kinks(solve, func):
     assert solve(func, maxfun=30_000).status is Status.CONVERGED
 
 

@@ -12,8 +12,8 @@ from ffm.adaptive.curvature import is_narrow, whiten
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.quadratic import quadratic_step
 from ffm.core.checks import Array
+from ffm.core.minima import SAME_MINIMUM
 from ffm.core.objective import Objective
-from ffm.core.result import SAME_MINIMUM
 
 KEPT = 200  # so that time and memory do not grow with the run
 LISTED = 10  # the most basins whose abandoned descents are finished, for `xl`
@@ -93,6 +93,7 @@ class Descents:
             self.add(objective.best_point, objective.best, unfinished=True)
             return False
         if "evolve" not in self._without and self._has_kink(objective.best_point, objective.best):
+            objective.fall_at(objective.best_x, objective.best)  # noise and drift look like a kink
             evolve(objective, self._rng, 1e-3, 1, math.inf)
         self.add(objective.best_point, objective.best)
         self._polished, self._rows = objective.best, None

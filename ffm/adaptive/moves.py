@@ -12,8 +12,8 @@ from ffm.adaptive.evolution import evolve
 from ffm.adaptive.sampling import Sample
 from ffm.adaptive.walks import Walks
 from ffm.core.checks import Array
+from ffm.core.minima import SAME_MINIMUM
 from ffm.core.objective import Objective
-from ffm.core.result import SAME_MINIMUM
 
 LAST_POLISHES = 30
 

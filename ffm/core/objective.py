@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ffm.core import checks
-from ffm.core.box import Box
+from ffm.core.box import Box, LogBox
 from ffm.core.calling import Many
 from ffm.core.checks import Array
 from ffm.core.limits import Limits
@@ -21,6 +21,7 @@ from ffm.trace import Kind, Step, Trace
 
 MOST_REDRAWS = 1000  # for each variable: points drawn in search of a first finite value
 REMEMBERED = 2**16  # values, and numbers in gradients
+REORDERING = 1e-12  # of f: a sum taken in another order may differ by this much
 REPORT_EVERY = 3  # gradients' worth of calls
 
 
@@ -50,6 +51,11 @@ class Objective:
         self.has_gradient = jac is not False
         self._values, self._gradients = Memo(REMEMBERED), Memo(16 + REMEMBERED // (box.n + 1))
         self.watchers: list[Callable[[], None]] = []  # told of progress
+        self.on_record: Callable[[], None] = lambda: None  # told of each new best value
+        self.varies = False  # whether two finite values have differed
+        self.repeats = True  # whether each point that was asked again gave the same value
+        self._is_plain = False  # whether a float that is no record needs nothing but counting
+        self.logarithmic_steps: list[int] = []  # those of the trace that were made on that scale
         self.phase, self._entered_at, self._reported_at = "sample", 0, 0
         self.nfev = self.njev = self.nit = 0
         self._last_call = inf  # that `until` allows
@@ -72,14 +78,14 @@ class Objective:
             self._check_limits()
         returned = self._func(x)
         # Most calls give a float that is no record. This is `_take` for those, without its cost.
-        if isinstance(returned, float) and self.best <= returned < inf and self._jac is not True:
+        if isinstance(returned, float) and self.best <= returned < inf and self._is_plain:
             self.nfev += 1
             values[key] = value = float(returned)
             if not self.nfev % 256:
                 values.trim()
         else:
-            value = self._take(point, key, returned)
-            self._stop_if_at_target()
+            before, value = self.best, self._take(point, key, returned)
+            self._follow_up(before)
         return value
 
     def batch(self, points: Array) -> Array:
@@ -97,12 +103,19 @@ class Objective:
             last_call = min(self.limits.maxfun, self._last_call)
             afforded = fresh[: int(min(len(fresh), last_call - self.nfev))]
             chosen, new_keys = xs[afforded], [keys[i] for i in afforded]
-            taken = self._take_all(points[afforded], new_keys, self.many(chosen))
+            before, taken = self.best, self._take_all(points[afforded], new_keys, self.many(chosen))
             values.update(zip(new_keys, taken, strict=True))
-            self._stop_if_at_target()
+            self._follow_up(before)
             if len(afforded) < len(fresh):
                 raise Stop(Status.MAXFUN) if self.nfev >= self.limits.maxfun else _Overdue
         return np.array([values[key] for key in keys])
+
+    def fall_at(self, x: Array, was: float) -> float:
+        """How far f has fallen at a point, in the user's variables, when it is asked again."""
+        self._values.pop(key_of(x.tobytes()), None)
+        fall = was - self(self.box.from_user("x", x), x)
+        self.repeats &= abs(fall) <= REORDERING * abs(was)
+        return fall
 
     def user_gradient(self, point: Array) -> Array:
         x = self.box.to_user(point)
@@ -158,6 +171,8 @@ class Objective:
     ) -> None:
         path = None if points is None else self.box.to_user(points)
         step = Step(kind, self.box.to_user(point), float(value), self.nfev, path, size)
+        if isinstance(self.box, LogBox):
+            self.logarithmic_steps.append(len(self.trace.steps))
         self.trace.steps.append(step)
 
     def enter(self, phase: str) -> None:
@@ -181,6 +196,8 @@ class Objective:
             value = inf
         self.nfev += 1
         self._values.keep(key, value)
+        if not self.varies:
+            self._look_for_variety([value])
         if value < self.best:
             self.best_point, self.best = point.copy(), value
             self.trace.improvements.append((self.nfev, value))
@@ -191,6 +208,8 @@ class Objective:
     def _take_all(self, points: Array, keys: list[Hashable], returned: Any) -> list[float]:
         if isinstance(returned, np.ndarray):  # from a vectorized function, and checked already
             values: list[float] = np.fmin(returned, inf).tolist()
+            if not self.varies:
+                self._look_for_variety(values)
             for i in np.flatnonzero(returned < self.best).tolist():
                 if values[i] < self.best:
                     self.best_point, self.best = points[i], values[i]
@@ -213,6 +232,10 @@ class Objective:
             raise failures[0]
         return values
 
+    def _look_for_variety(self, values: list[float]) -> None:
+        self.varies = len({self.best, *values} - {inf}) > 1
+        self._is_plain = self.varies and self._jac is not True
+
     def _as_gradient(self, returned: Any) -> Array:
         n = len(self.box.user_lower)
         if returned is np.ma.masked:
@@ -229,6 +252,11 @@ class Objective:
             raise Stop(Status.MAXTIME)
         if self.effort >= self._reported_at + REPORT_EVERY * (self.box.n + 1):
             self._tell()
+
+    def _follow_up(self, best_before: float) -> None:
+        if self.best < best_before:
+            self._stop_if_at_target()
+            self.on_record()
 
     def _stop_if_at_target(self) -> None:
         if self.best <= self.limits.target:

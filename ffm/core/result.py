@@ -2,15 +2,11 @@
 
 import math
 
-import numpy as np
 from scipy.optimize import OptimizeResult
-from scipy.spatial import KDTree
 
-from ffm.core.checks import Array
+from ffm.core.minima import distinct_minima
 from ffm.core.objective import Objective
 from ffm.status import MESSAGES, Status
-
-SAME_MINIMUM = 1e-3  # of the box's width, in every variable
 
 
 def best_so_far(objective: Objective) -> OptimizeResult:
@@ -27,17 +23,22 @@ def final_result(objective: Objective, status: Status, *, had_target: bool) -> O
     objective.enter("done")
     if objective.best == math.inf:
         status = Status.NO_FINITE_VALUE
-    result = best_so_far(objective)
-    found = [(step.x, step.fun) for step in objective.trace.of_kind("minimum")]
-    points, values = (np.array(part) for part in zip((result.x, result.fun), *found, strict=True))
-    kept = distinct(points, values, objective.trace.bounds)
-    missed = had_target and status is Status.CONVERGED
+    flat = objective.nfev > 1 and not objective.varies and status is not Status.NO_FINITE_VALUE
+    if flat and status is Status.CONVERGED:
+        status = Status.FLAT
+    remarks = {
+        "Every finite value was the same.": flat and status is not Status.FLAT,
+        "The objective does not repeat: one point gave two values.": not objective.repeats
+        and status is not Status.UNREPEATABLE,
+        "The target was not reached.": had_target and status is Status.CONVERGED,
+    }
+    result, (xl, funl) = best_so_far(objective), distinct_minima(objective)
     result.update(
         success=status is (Status.TARGET_REACHED if had_target else Status.CONVERGED),
         status=status,
-        message=MESSAGES[status] + (" The target was not reached." if missed else ""),
-        xl=points[kept],
-        funl=values[kept],
+        message=" ".join([MESSAGES[status], *filter(remarks.get, remarks)]),
+        xl=xl,
+        funl=funl,
         trace=objective.trace,
     )
     return result
@@ -55,17 +56,3 @@ def attach_result(error: BaseException, objective: Objective) -> None:
         attributes["result"] = result
         note += " The result so far is this exception's `result`."
     attributes.setdefault("__notes__", []).append(note)
-
-
-def distinct(points: Array, values: Array, bounds: Array) -> list[int]:
-    """The index of the lowest point in each cluster, best first."""
-    width = bounds[:, 1] - bounds[:, 0]
-    unit = (points - bounds[:, 0]) / np.where(width > 0, width, 1)
-    tree = KDTree(unit)
-    covered = values == math.inf
-    kept = []
-    for i in np.argsort(values, kind="stable").tolist():
-        if not covered[i]:
-            kept.append(i)
-            covered[tree.query_ball_point(unit[i], SAME_MINIMUM, p=math.inf)] = True
-    return kept

@@ -1,0 +1,37 @@
+"""Which of the places where descents ended are different minima."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ffm.core.checks import Array
+from ffm.core.objective import Objective
+
+SAME_MINIMUM = 1e-3  # of the box's width, in every variable
+APART = 3  # points closer than that still differ if some variable is this many times as large
+RELIEF = 1e-2  # and if f varies about them by this share of its range
+RESOLVED = 1e-5  # of the box's width: below it, a descent on a plain scale may stop anywhere
+
+
+def distinct_minima(objective: Objective) -> tuple[Array, Array]:
+    """The lowest point of each cluster and f there, best first."""
+    steps, (low, high) = objective.trace.steps, objective.trace.bounds.T
+    points = np.array([objective.best_x, *(step.x for step in steps)])
+    values = np.array([objective.best, *(step.fun for step in steps)])
+    listed = np.array([True, *(step.kind == "minimum" for step in steps)]) & (values < math.inf)
+    exact = np.isin(np.arange(-1, len(steps)), objective.logarithmic_steps)
+    unit = (points - low) / np.where(high > low, high - low, 1)
+    tree, kept = KDTree(unit), []
+    top = values[values < math.inf].max(initial=-math.inf)
+    for i in np.argsort(values, kind="stable").tolist():
+        if listed[i]:
+            kept.append(i)
+            near = np.array(tree.query_ball_point(unit[i], SAME_MINIMUM, p=math.inf))
+            if values[near].max() - values[i] > RELIEF * (top - objective.best):
+                sizes, size = abs(points[near]), abs(points[i])
+                apart = np.maximum(sizes, size) > APART * np.minimum(sizes, size)
+                resolved = exact[near, None] | (abs(unit[near] - unit[i]) > RESOLVED)
+                near = near[~(apart & resolved).any(axis=1)]
+            listed[near] = False
+    return points[kept], values[kept]

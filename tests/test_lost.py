@@ -1,0 +1,105 @@
+"""A run that has little to go on looks further, ends by itself, and says what it met."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import ffm
+from ffm import Status
+
+
+def bowl_in_a_plateau(x):
+    squared = ((x + 2) ** 2).sum(axis=0)
+    return np.where(squared < 4, squared, 1e6)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_it_looks_on_beyond_a_plateau(solve, vectorized):
+    """The bowl is 1 part in 2,000 of the box, and 16,000 draws miss it once in 2,700 runs."""
+    results = [
+        solve(bowl_in_a_plateau, [(-10, 10)] * 4, vectorized=vectorized, rng=seed)
+        for seed in range(10)
+    ]
+    assert sum(result.fun < 1e-9 for result in results) >= 9
+    assert all(result.success == (result.fun < 1e-9) for result in results)
+
+
+@pytest.mark.parametrize("func", [lambda x: 7, lambda x: 7.0 if x[0] < 0 else math.nan])
+def test_one_value_everywhere_is_no_success(solve, func):
+    result = solve(func)
+    assert (result.status, result.success, result.fun) == (Status.FLAT, False, 7)
+    assert 8000 < result.nfev == sum(result.trace.calls.values()) < 15_000
+    assert "was the same" in result.message
+    assert "was the same" in solve(func, maxfun=50).message
+    assert solve(func, target=7).success
+
+
+def test_a_plateau_that_is_the_minimum_is_a_success(solve):
+    result = solve(lambda x: max(x[0], 2.9))
+    assert (result.success, result.fun) == (True, 2.9)
+
+
+def test_the_user_s_patience_bounds_the_look():
+    result = ffm.minimize(lambda x: 7, [(0, 1)] * 2, patience=100, rng=0)
+    assert result.status is Status.FLAT
+    assert result.nfev < 1000
+
+
+def drifting(rate):
+    calls = itertools.count()
+    return lambda x: (
+        (x * x).sum(axis=0) - rate * np.reshape([next(calls) for _ in x[0].flat], x.shape[1:])
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"vectorized": True}, {"workers": 1}])
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_a_falling_objective_ends_the_run_and_is_named(n, options):
+    result = ffm.minimize(drifting(1e-4), [(-4, 5)] * n, maxfun=20_000 * n, rng=0, **options)
+    assert result.status is not Status.MAXFUN
+    assert "does not repeat" in result.message
+
+
+def test_every_method_names_it(solve):
+    result = solve(drifting(1e-4), [(-4, 5)] * 2)
+    assert (result.status, result.success) == (Status.UNREPEATABLE, False)
+
+
+@pytest.mark.parametrize("rate", [-1e-4, 1e-8])
+def test_a_rising_or_slowly_falling_objective_is_named_too(rate):
+    result = ffm.minimize(drifting(rate), [(-4, 5)] * 2, maxfun=40_000, rng=0)
+    assert result.status is not Status.MAXFUN
+    assert "does not repeat" in result.message
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_only_noise_is_said_not_to_repeat_at_a_kink(noise):
+    rng = np.random.default_rng(0)
+    result = ffm.minimize(lambda x: abs(x - 1).sum() + rng.normal(0, noise), [(-4, 5)] * 3, rng=0)
+    assert result.success
+    assert ("does not repeat" in result.message) == bool(noise)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_minima_decades_apart_are_distinct(sign):
+    def f(x):
+        return math.sin(2 * math.log(sign * x[0])) + 0.02 * math.log(sign * x[0])
+
+    result = ffm.minimize(f, [sorted([sign * 1e-8, sign * 1e3])], patience=5000, rng=0)
+    inside = np.exp((-math.acos(-0.01) + 2 * math.pi * np.arange(-5, 3)) / 2)
+    assert np.sort(abs(result.xl.ravel())) == pytest.approx([1e-8, *inside], rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("f", "bounds"),
+    [
+        (lambda x: x @ x + 1, [(1e-8, 1e3)] * 3),
+        (lambda x: x @ x, [(-1e3, 1e3)] * 2),
+        (lambda x: (x**4).sum() + 1, [(1e-8, 1e3)] * 2),
+        (lambda x: np.log(x[0] / 1e-5) ** 2, [(1e-8, 1e3)]),
+    ],
+)
+def test_one_minimum_near_zero_stays_one(f, bounds):
+    assert [len(ffm.minimize(f, bounds, rng=seed).xl) for seed in range(4)] == [1] * 4
