@@ -2,14 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ffm.study import stats
 from ffm.study.benchmark import scores
 from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.fits import MODELS
-from ffm.study.benchmark.protocol import default_row, one_row
+from ffm.study.benchmark.protocol import default_row, one_row, short_row
 from ffm.study.benchmark.solvers import OURS, SOLVERS, missing
-from ffm.study.benchmark.suites import Case, instance
+from ffm.study.benchmark.suites import SUITES, Case, instance
 from ffm.study.commands import benchmark as run
 from ffm.study.errors import UsageError
+from ffm.study.output import files
 
 
 @pytest.mark.parametrize("solver", [name for name in SOLVERS if "least_squares" not in name])
@@ -87,3 +89,44 @@ def test_ert_charges_failures_and_counts_half_a_run_when_none_is_solved():
     )
     times = scores.expected_times(rows.assign(suite="s", problem="p", n=1))
     assert times.iloc[0].to_dict() == {"a": 1100, "b": 4000}
+
+
+def test_a_short_race_is_the_start_of_a_long_one(monkeypatch, shift):
+    task = OURS, Case("bbob", "f8", 5, 0), 1 + shift
+    short = short_row(task)
+    assert short["targets_30n"] < short["targets_100n"]
+    for each in (30, 100):
+        monkeypatch.setattr("ffm.study.benchmark.protocol.BUDGET", each)
+        assert one_row(task)["targets"] == short[f"targets_{each}n"]
+
+
+def test_cma_es_repeats_its_restarts(shift):
+    rows = [one_row(("CMA-ES", Case("bbob", "f24", 2, 0), shift)) for _ in range(2)]
+    assert rows[0]["fun"] == rows[1]["fun"]
+
+
+def test_a_peer_that_ran_part_of_a_suite_is_compared_on_that_part():
+    def rows(solver, **calls):
+        return [
+            {"solver": solver, "problem": problem, "run": run, "nfev": nfev}
+            for problem, each in calls.items()
+            for run, nfev in enumerate(each)
+        ]
+
+    runs = rows(OURS, a=[10, 10, 900], b=[50, 50]) + rows("direct", a=[40, 40], b=[200, 200])
+    runs = pd.DataFrame(runs + rows("shgo", a=[20, 20])).assign(suite="s", n=1, solved=True)
+    best = scores.beside_the_best_peer(runs).iloc[0]
+    assert (best.best_peer, best.peers, best.shared_runs) == ("shgo", 2, 2)
+    assert best.ratio == pytest.approx(0.5)
+
+
+def test_chance_seldom_passes_for_an_ingredient_s_worth(shift):
+    """Two halves of our own runs are compared. Of 60 such, 3 should differ, and 10 hardly ever."""
+    runs = files.read_result(files.ROOT / files.RESULTS / "benchmark_runs.csv")
+    runs, rng, alarms = runs[runs.solver == OURS], np.random.default_rng(shift), 0
+    for _ in range(10):
+        order = runs.sample(frac=1, random_state=rng).groupby(scores.PROBLEM).cumcount()
+        names = (order % 2).map({0: OURS, 1: "without dips"})
+        table = scores.ablation(runs.assign(solver=names, run=order // 2))[1:]
+        alarms += sum(stats.clear(table, f"{suite}_ratio", 1).item() for suite in SUITES)
+    assert alarms < 10

@@ -41,6 +41,8 @@ def test_the_saved_rows_were_made_by_this_search():
     assert SETUP.solver_code == raced_code.solver_fingerprint(), changed
     planned = {solver: sum(schedule.races(solver, case) for case in cases()) for solver in SOLVERS}
     assert SAVED.groupby("solver").size().to_dict() == planned
+    short = files.read_result(ROOT / RESULTS / "benchmark_short_runs.csv")
+    assert len(short) == sum(schedule.races_briefly(s, case) for s in SOLVERS for case in cases())
 
 
 def out_of_bounds(solver, suite):

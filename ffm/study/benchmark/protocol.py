@@ -16,6 +16,7 @@ from ffm.study.running.seeds import seed_for
 from ffm.study.stats import solved_level
 
 BUDGET = 1000  # calls for each variable
+SHORT_BUDGETS = 30, 100  # likewise, for a costly function
 DEFAULT_CAP = 10_000  # likewise, for one default call
 TARGETS = np.logspace(2, -8, 51)  # COCO's, for f − f*
 
@@ -34,6 +35,7 @@ class Referee:
             (goal, BUDGET * case.n) if race else (-math.inf, DEFAULT_CAP * case.n)
         )
         self.calls, self.solved_at, self.best, self.seconds = 0, 0, math.inf, 0.0
+        self.records: list[tuple[int, float]] = []  # (calls, best)
         self.rng = np.random.default_rng(seed_for(seed, "solver", *case))
 
     def attempt(self, restarts: int = 0) -> Attempt:
@@ -52,10 +54,15 @@ class Referee:
         self._count(float(residuals @ residuals), began)
         return residuals
 
+    def targets_by(self, calls: int) -> int:
+        best = min((value for when, value in self.records if when <= calls), default=math.inf)
+        return int((best - self.problem.minimum <= TARGETS).sum())
+
     def _count(self, value: float, began: float) -> None:
         self.calls += 1
         if value < self.best:
             self.best = value
+            self.records.append((self.calls, value))
             self.solved_at = self.solved_at or self.calls * (value <= self.level)
         self.seconds += time.perf_counter() - began
         if self.best <= self.goal or self.calls >= self.budget:
@@ -63,22 +70,36 @@ class Referee:
 
 
 def one_row(task: tuple[str, Case, int]) -> dict[str, Any]:
-    """A race: the solver is restarted until it is stopped."""
     solver, case, seed = task
     referee = Referee(case, seed, race=True)
     began = time.perf_counter()
-    with suppress(Finished), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        for restarts in itertools.takewhile(
-            lambda _: referee.best > referee.goal, range(referee.budget)
-        ):
-            SOLVERS[solver](referee.attempt(restarts))
+    _race(solver, referee)
     own_seconds = time.perf_counter() - began - referee.seconds
     return _row(solver, case, referee) | {
         "nfev": referee.solved_at or referee.calls,
         "own_microseconds": round(1e6 * own_seconds),
         "spent": referee.calls,
-        "targets": int((referee.best - referee.problem.minimum <= TARGETS).sum()),
+        "targets": referee.targets_by(referee.calls),
     }
+
+
+def short_row(task: tuple[str, Case, int]) -> dict[str, Any]:
+    """A race on a small budget, which even the slowest solver can afford."""
+    solver, case, seed = task
+    referee = Referee(case, seed, race=True)
+    referee.budget = max(SHORT_BUDGETS) * case.n
+    _race(solver, referee)
+    reached = {f"targets_{each}n": referee.targets_by(each * case.n) for each in SHORT_BUDGETS}
+    return _row(solver, case, referee) | {"nfev": referee.solved_at or referee.calls} | reached
+
+
+def _race(solver: str, referee: Referee) -> None:
+    """The solver is restarted until it is stopped."""
+    with suppress(Finished), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        for restarts in itertools.takewhile(
+            lambda _: referee.best > referee.goal, range(referee.budget)
+        ):
+            SOLVERS[solver](referee.attempt(restarts))
 
 
 def default_row(task: tuple[str, Case, int]) -> dict[str, Any]:

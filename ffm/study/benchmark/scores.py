@@ -1,6 +1,8 @@
 """Tables and figures from the benchmark's rows."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from ffm.core.checks import Array
 from ffm.study import stats
-from ffm.study.benchmark.protocol import BUDGET, TARGETS
+from ffm.study.benchmark.protocol import BUDGET, SHORT_BUDGETS, TARGETS
 from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS
 from ffm.study.output import style
 
@@ -66,27 +68,56 @@ def leaders(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(ranks.index[ranks > 2])
 
 
+def beside_each_peer(runs: pd.DataFrame) -> pd.DataFrame:
+    """On the runs that both made."""
+    runs = _keyed(runs)
+
+    def row(theirs: pd.DataFrame) -> dict[str, Any]:
+        pairs = stats.paired(runs[runs.solver == OURS].merge(theirs.suite[:1]), theirs)
+        counts = {"problems": pairs.problem.nunique(), "shared_runs": len(pairs)}
+        rates = {"our_rate": pairs.solved_x.mean(), "its_rate": pairs.solved_y.mean()}
+        return counts | rates | _ert_ratio("ratio", pairs)
+
+    table = stats.tabulate(runs[runs.solver.isin(list(PEERS))], ["suite", "solver"], row)
+    return table.rename(columns={"solver": "peer"})
+
+
 def beside_the_best_peer(runs: pd.DataFrame) -> pd.DataFrame:
-    """On each suite, the peer of lowest ERT. Ours is cut to the runs that that peer made."""
-    runs = _whole_suites(runs)
-    ours, table = runs[runs.solver == OURS], []
-    for suite, rows in runs[runs.solver.isin(list(PEERS))].groupby("suite", sort=False):
-        pairs = {
-            peer: scores(pd.concat([ours.merge(theirs[[*PROBLEM, "run"]]), theirs]), [OURS, peer])
-            for peer, theirs in rows.groupby("solver")
-        }
-        ratios = {peer: pair.iloc[0, 2] / pair.iloc[1, 2] for peer, pair in pairs.items()}
-        peer = max(ratios, key=ratios.__getitem__)
-        own = by_suite(ours[ours.suite == suite]).iloc[0].drop(["solver", "runs"]).to_dict()
-        table.append(
-            own
-            | {
-                "best_peer": peer,
-                "its_rate": pairs[peer].iloc[1, 1],
-                "ratio": round(ratios[peer], 2),
-            }
-        )
+    """On each suite, our own figures, and the peer that comes out best on the runs that it made."""
+    suites = (each := beside_each_peer(runs)).groupby("suite", sort=False)
+    best = each.loc[suites.ratio.idxmax()].assign(peers=suites.size().to_numpy())
+    own = by_suite(runs[runs.solver == OURS]).drop(columns=["solver", "runs"])
+    return own.merge(best.rename(columns={"peer": "best_peer"}))
+
+
+def _ert_ratio(name: str, pairs: pd.DataFrame) -> dict[str, float]:
+    def ratio(column: Callable[[str], Array]) -> Array:
+        return ert(lambda name: column(f"{name}_x")) / ert(lambda name: column(f"{name}_y"))
+
+    return stats.over_problems(name, pairs, ratio, geometric=True)
+
+
+def small_budgets(runs: pd.DataFrame) -> pd.DataFrame:
+    """COCO's measure for each peer, and our lead over it on the runs that both made."""
+    table = []
+    for budget, (n, part) in product(SHORT_BUDGETS, _keyed(runs).groupby("n")):
+        part = part.assign(solved=part[f"targets_{budget}n"] / len(TARGETS))
+        ours = part[part.solver == OURS]
+        for peer, theirs in part[part.solver != OURS].groupby("solver", sort=False):
+            pairs = stats.paired(ours, theirs)
+            table.append(
+                {"budget": f"{budget}n", "n": n, "peer": peer, "shared_runs": len(pairs)}
+                | {"our_rate": pairs.solved_x.mean(), "its_rate": pairs.solved_y.mean()}
+                | _lead("lead_points", pairs)
+            )
     return pd.DataFrame(table)
+
+
+def _lead(name: str, pairs: pd.DataFrame) -> dict[str, float]:
+    pairs = pairs.assign(gain=pairs.solved_x - pairs.solved_y)
+    # Less one, since a mean that is always positive would be taken in logarithms.
+    found = stats.over_problems(name, pairs, lambda column: column("gain").mean(1) - 1)
+    return {key: value + 1 for key, value in found.items()}
 
 
 def targets(runs: pd.DataFrame) -> pd.DataFrame:
@@ -110,12 +141,24 @@ def default_calls(runs: pd.DataFrame) -> pd.DataFrame:
 def ablation(runs: pd.DataFrame) -> pd.DataFrame:
     """On the runs that every variant made."""
     shared = runs[runs.solver.isin(list(ABLATIONS))][[*PROBLEM, "run"]].drop_duplicates()
-    rows = runs.merge(shared)
+    rows = runs[runs.solver.isin([OURS, *ABLATIONS])].merge(shared)
     table = scores(rows, [OURS, *(name for name in ABLATIONS if name in set(runs.solver))])
     if "targets" in rows:  # which the first format lacks
         reached = rows[rows.suite == "bbob"].groupby("solver").targets.mean() / len(TARGETS)
         table["targets_rate"] = table.solver.map(reached)
-    return table
+    return table.merge(stats.tabulate(keyed := _keyed(rows), ["solver"], partial(_change, keyed)))
+
+
+def _change(runs: pd.DataFrame, variant: pd.DataFrame) -> dict[str, float]:
+    """The variant's ERT over ours on each suite, and its lead in COCO's targets."""
+    found: dict[str, float] = {}
+    for suite, part in variant.groupby("suite", sort=False):
+        pairs = stats.paired(part, runs[(runs.solver == OURS) & (runs.suite == suite)])
+        found |= _ert_ratio(f"{suite}_ratio", pairs)
+        if suite == "bbob" and "targets" in runs:
+            shares = {f"solved_{side}": pairs[f"targets_{side}"] / len(TARGETS) for side in "xy"}
+            found |= _lead("coco_points", pairs.assign(**shares))
+    return found
 
 
 def _charged(runs: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import cpu_count
 
 from ffm.study.benchmark import raced_code, scaling, schedule
-from ffm.study.benchmark.protocol import default_row, one_row
+from ffm.study.benchmark.protocol import default_row, one_row, short_row
 from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS, missing
 from ffm.study.benchmark.suites import SUITES, Case, cases
 from ffm.study.commands import parameters, reproduce, workspace
@@ -25,6 +25,7 @@ SEED = 2017
 PACKAGES = ("numpy", "scipy", "nlopt", "cma", "ioh", "fcmaes")
 ABOUT = {
     "runs": "One row a race",
+    "short_runs": "One row a race on a small budget",
     "setup": "The machine, the versions and a fingerprint of the solver",
     "default_runs": "One row a default call",
     "scaling": "Time and memory in long runs",
@@ -43,6 +44,9 @@ def benchmark(settings: dict[str, str]) -> Path:
     if not races:
         raise UsageError("none of those SOLVERS is run on those SUITES")
     made = {"setup": pd.DataFrame([_setup(seed)]), "runs": _rows(one_row, races, seed)}
+    brief = [(s, c) for c in cases() for s in solvers if schedule.races_briefly(s, c)]
+    if brief and "bbob" in suites:
+        made["short_runs"] = _rows(short_row, brief, seed)
     if not settings:
         calls = [(s, c) for c in cases() for s in DEFAULT_CALLS if schedule.calls_by_default(s, c)]
         made["default_runs"] = _rows(default_row, calls, seed)

@@ -32,7 +32,11 @@ def use() -> None:
 
 
 def series(i: int) -> dict[str, Any]:
-    return {"color": COLOURS[i % 12], "marker": MARKERS[i % 12], "linestyle": DASHES[i % 4]}
+    return {
+        "color": COLOURS[i % 12],
+        "marker": MARKERS[i % 12],
+        "linestyle": DASHES[(i + i // 12) % 4],
+    }
 
 
 def panels(
