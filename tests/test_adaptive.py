@@ -5,7 +5,11 @@ import pytest
 from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
+from ffm.adaptive.bfgs import bfgs
 from ffm.adaptive.moves import Moves
+from ffm.adaptive.walks import Walks
+from ffm.core.box import Box
+from ffm.core.objective import Objective
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.fits import MODELS, Fit
 from ffm.study.stats import solved_level
@@ -215,3 +219,45 @@ def test_success_in_a_very_loose_box_means_a_local_minimum(seed):
         start = np.clip(result.x / size, *bounds.T / size)
         further = least_squares(lambda z: fit.residuals(z * size), start, bounds=bounds.T / size)
     assert not result.success or result.fun <= 2 * further.cost * (1 + 1e-6)
+
+
+def unit_cube(f, start):
+    n = len(start)
+    objective = Objective(f, Box(np.zeros(n), np.ones(n), origin=np.zeros(n)))
+    objective(np.array(start, dtype=float))
+    return objective
+
+
+def test_a_descent_survives_a_start_whose_value_does_not_repeat():
+    """The value at a point that comes from the other scale may differ in its last digits."""
+    objective = unit_cube(lambda x: 1 + x.sum(), [0.5, 0.5])
+    start = objective.best_point, objective.best + 1e-15
+    seen = []
+    outset = 1e-18 * np.eye(2), 1.0, 1.0  # steps too short to change x
+    x, _, _ = bfgs(objective, start, outset, 1e-13, lambda x, _: seen.append(x))
+    assert (list(x), seen) == ([0.5, 0.5], [])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_opening_walk_is_cut_short_on_a_bowl_but_not_on_ripples(seed):
+    def opened(ripples):
+        objective = unit_cube(
+            lambda x: ((x - 0.4) ** 2 + ripples * np.sin(90 * x)).sum(), [0.7] * 8
+        )
+        return Walks(objective, np.random.default_rng(seed)).open(True), objective.nfev
+
+    (on_a_bowl, calls), (on_ripples, more_calls) = opened(0), opened(0.01)
+    assert (on_a_bowl, on_ripples) == (False, True)
+    assert calls < 25 < 50 < more_calls
+
+
+def test_a_long_rotated_valley_is_descended_within_a_small_budget():
+    solved = 0
+    for seed in range(20):
+        turn = np.linalg.qr(np.random.default_rng(seed).normal(size=(5, 5)))[0]
+
+        def f(x, turn=turn):
+            return np.logspace(0, 6, 5) @ (turn @ (x - 1)) ** 2
+
+        solved += ffm.minimize(f, [(-5, 5)] * 5, maxfun=150, rng=seed).fun < 1e-4
+    assert solved >= 17

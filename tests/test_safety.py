@@ -111,9 +111,9 @@ def rugged(x):
     return f(x) - 9 * np.cos(6 * x).sum(axis=0)
 
 
-# On the rugged one the ratio is 1.2, and for eight seeds its standard deviation is 0.13.
+# On the rugged one the ratio is 1.2, and for 24 seeds its standard deviation is 0.13.
 @pytest.mark.parametrize(
-    ("func", "seeds", "most"), [(f, 4, 1.2), (rosen, 4, 1.2), (rugged, 8, 1.7)]
+    ("func", "seeds", "most"), [(f, 4, 1.2), (rosen, 4, 1.2), (rugged, 24, 1.7)]
 )
 def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func, seeds, most):
     sizes, box = [], [(-4, 5)] * 8

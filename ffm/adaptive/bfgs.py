@@ -5,7 +5,6 @@ has absolute tolerances, takes differences along the axes and forgets a valley's
 """
 
 import math
-import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -19,18 +18,20 @@ from ffm.core.objective import Objective
 
 GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the search
 Point = tuple[Array, float]
-NOISE = 4 * sys.float_info.epsilon  # in f, as a share of it
+Outset = tuple[Array, float, float]  # rows, step and boldness
+NOISE = 4 * math.ulp(1.0)  # in f, as a share of it
 
 
 def bfgs(
-    objective: Objective, start: Point, rows: Array, step: float, tolerance: float, give_up: GiveUp
+    objective: Objective, start: Point, outset: Outset, tolerance: float, give_up: GiveUp | None
 ) -> tuple[Array, float, bool]:
     """Where it ends, f there, and whether it ran out of iterations.
 
     `rows` are the directions, updated in place: their outer products sum to the inverse Hessian.
     The first move is about one row long, and the first differences take `step` of a row.
+    That move meets f's stiffest curvature. Other directions are taken as `boldness` times softer.
     """
-    box, (x, fx) = objective.box, start
+    box, (x, fx), (rows, step, boldness) = objective.box, start, outset
     walled = pin(rows, box, x, None)
     slopes = gradients.slopes_along(objective, x, fx, rows, step)
     unit = math.hypot(*slopes)  # f is measured in this, so that no square overflows
@@ -48,11 +49,11 @@ def bfgs(
         if updates:  # balance a difference's bias against the rounding of f and of x
             step = 2 * math.sqrt(NOISE * abs(fx) / unit + box.resolution * stiffness * steepness)
         t, y, fy = _line_search(objective, (x, fx), direction, slope, tolerance, (rows, step))
-        if fy >= fx:
+        # f can fall without a move, if the start's value came from the other scale or is noisy.
+        if fy >= fx or not (length := longest(moved := y - x)):
             break
-        length, x, fx = longest(moved := y - x), y, fy
-        short_steps = short_steps + 1 if length < tolerance else 0
-        if short_steps == 2 or give_up(x, fx):
+        x, fx, short_steps = y, fy, short_steps + 1 if length < tolerance else 0
+        if short_steps == 2 or (give_up and give_up(x, fx)):
             break
         was, walled = walled, pin(rows, box, x, walled)
         before, slopes = slopes, gradients.slopes_along(objective, x, fx, rows, step) / unit
@@ -65,7 +66,8 @@ def bfgs(
             unit, slopes = unit / 2, slopes * 2
             continue
         # BFGS is slow to lengthen rows that are too short, so measure f in a smaller unit first.
-        growth = min(max(bend / float(change.dot(change)), 1), 10) if updates else size / bend
+        growth = min(max(bend / float(change.dot(change)), 1), 10)
+        growth = growth if updates else boldness * size / bend
         unit, bend, updates = unit / growth, bend * growth, updates + 1
         stiffness = max(math.sqrt(bend) / length, stiffness / 2)
         shift = pull / math.sqrt(bend * size) - change * (growth / bend)

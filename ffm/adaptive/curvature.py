@@ -1,4 +1,4 @@
-"""Measure how f curves about a point, since BFGS stalls in a valley that it has not yet seen."""
+"""Measure how f curves: widely, to see past ripples, and closely, for a valley that stalls BFGS."""
 
 import numpy as np
 
@@ -7,16 +7,34 @@ from ffm.core import gradients
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 
+RADII = 3  # the longest quadratic step
 RISE = 1e-7  # of f along a row, as a share of it: far above rounding, yet still quadratic
 LONGEST, MOST_VARIABLES = 1e-2, 12  # it costs n²/2 calls
 
 
-def is_narrow(rows: Array) -> bool:
-    """Whether BFGS's directions show a long valley."""
-    if len(rows) > MOST_VARIABLES or not np.isfinite(rows).all():
+def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> tuple[Array, float]:
+    """Fit a parabola along each axis, try their common bottom, and return the lowest point met."""
+    box = objective.box
+    centre = np.clip(x, box.lower + radius, box.upper - radius)
+    f_centre = fx if (centre == x).all() else objective(centre)
+    ahead = gradients.along(objective, centre, box.axes, radius)
+    behind = gradients.along(objective, centre, box.axes, -radius)
+    met = [(x, fx), (centre, f_centre)]
+    for side, values in ((1, ahead), (-1, behind)):
+        met.append((centre + side * radius * box.axes[values.argmin()], values.min()))
+    bend = ahead + behind - 2 * f_centre
+    shift = np.where(bend > 0, (behind - ahead) / bend / 2, 2 * np.sign(behind - ahead))
+    bottom = box.clip(centre + radius * np.clip(np.nan_to_num(shift), -RADII, RADII))
+    x, fx = min([*met, (bottom, objective(bottom))], key=lambda pair: pair[1])
+    return x, float(fx)
+
+
+def is_narrow(rows: Array, steps: int) -> bool:
+    """Whether BFGS's directions show a long valley. After few steps they are partly guesses."""
+    n = len(rows)
+    if n > MOST_VARIABLES or steps <= 2 * n + 4 or not np.isfinite(rows).all():
         return False
-    least, most = tuning.NARROW
-    return bool(least < np.linalg.cond(rows) < most)
+    return bool(tuning.NARROW < np.linalg.cond(rows) < tuning.KINKED)
 
 
 def whiten(objective: Objective, x: Array, fx: float, rows: Array) -> None:

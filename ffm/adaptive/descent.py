@@ -7,10 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ffm.adaptive import tuning
-from ffm.adaptive.bfgs import NOISE, bfgs, longest, pin
-from ffm.adaptive.curvature import is_narrow, whiten
+from ffm.adaptive.bfgs import NOISE, Outset, bfgs, longest, pin
+from ffm.adaptive.curvature import is_narrow, quadratic_step, whiten
 from ffm.adaptive.evolution import evolve
-from ffm.adaptive.quadratic import quadratic_step
 from ffm.core.checks import Array
 from ffm.core.minima import SAME_MINIMUM
 from ffm.core.objective import Objective
@@ -43,35 +42,36 @@ class Descents:
     def unfinished(self) -> int:
         return int(self._unfinished[:LISTED].sum())
 
-    def descend(self, x: Array, fx: float, radius: float) -> bool:
+    def descend(self, x: Array, fx: float, radius: float, rippled: bool = True) -> bool:
         """Given up if it stalls above the best minimum, or nears a known one. Then it is False."""
         objective, n = self._objective, self._objective.box.n
         # A fixed radius could fall in step with a periodic f.
         radius = min(radius * self._rng.uniform(0.7, 1.3), 0.45)
-        bar, previous, stalled, known = self.best, (math.inf, fx), False, False
+        bar, values, stalled, known = self.best, [math.inf, fx], False, False
 
         def give_up(x: Array, fx: float) -> bool:
-            nonlocal previous, stalled, known
-            gain, previous = previous[0] - fx, (previous[1], fx)
+            nonlocal stalled, known
+            values.append(fx)
             if fx < bar or "abandoning" in self._without:
                 return False
             lower = self.points[: self.values.searchsorted(fx, "right")]
             known = cdist(x[None], lower).min() < math.sqrt(n) * tuning.NEAR * radius
             # In many variables a descent can be slow for long, and yet go far.
-            stalled = (3 + (n / 5) ** 3) * gain < fx - bar
+            stalled = (3 + (n / 5) ** 3) * (values[-3] - fx) < fx - bar
             return known or stalled
 
         objective.enter("local")
         x = objective.box.clip(x)
         objective.record("start", x, fx)
-        if bar == math.inf and "quadratic" not in self._without:
+        if bar == math.inf and rippled and "quadratic" not in self._without:
             x, fx = quadratic_step(objective, x, fx, radius)
             radius *= 0.3
-        rows, step = self._outset(fx, radius)
-        x, fx, slow = bfgs(objective, (x, fx), rows, step, tuning.TOLERANCE, give_up)
+        outset = self._outset(fx, radius)
+        x, fx, slow = bfgs(objective, (x, fx), outset, tuning.TOLERANCE, give_up)
         self.slow |= slow
         if fx < bar:
-            self._rows, self.narrow = rows, self.narrow or is_narrow(rows)
+            self._rows = outset[0]
+            self.narrow = self.narrow or is_narrow(self._rows, len(values) - 2)
         if not known:
             self.add(x, fx, unfinished=stalled)
         return not known
@@ -87,7 +87,7 @@ class Descents:
         rows *= 1e-5 / max(rows.max(), -rows.min())
         if "whitening" not in self._without:
             whiten(objective, x, fx, rows)
-        self.slow |= bfgs(objective, (x, fx), rows, 1e-3, FINEST, lambda *_: False)[2]
+        self.slow |= bfgs(objective, (x, fx), (rows, 1e-3, 1.0), FINEST, None)[2]
         gain, distance = fx - objective.best, longest(objective.best_point - x)
         if gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST:
             self.add(objective.best_point, objective.best, unfinished=True)
@@ -105,8 +105,7 @@ class Descents:
         x, fx, self._unfinished[i] = self.points[i], float(self.values[i]), False
         self._objective.enter("local")
         self._objective.record("start", x, fx)
-        outset = self._outset(fx, 1e-3)
-        self.add(*bfgs(self._objective, (x, fx), *outset, tuning.TOLERANCE, lambda *_: False))
+        self.add(*bfgs(self._objective, (x, fx), self._outset(fx, 1e-3), tuning.TOLERANCE, None))
 
     def add(self, x: Array, fx: float, unfinished: bool = False) -> None:
         if not unfinished:
@@ -120,12 +119,13 @@ class Descents:
         self.points = np.concatenate([self.points[others], x[None]])[order]
         self._unfinished = np.append(self._unfinished[others], unfinished)[order]
 
-    def _outset(self, fx: float, radius: float) -> tuple[Array, float]:
-        """BFGS's first rows, and a difference step that suits f's rounding and its range."""
+    def _outset(self, fx: float, radius: float) -> Outset:
+        """The difference step suits f's rounding and range. Bold steps would jump small basins."""
         box = self._objective.box
         f_range = self._usual - self._objective.best or abs(self._usual) or 1.0
         step = max(0.1 * math.sqrt(NOISE * abs(fx / f_range)), 1e-8, 64 * box.resolution)
-        return np.diag(np.full(box.n, radius)), min(step, 0.01) / radius
+        bold = (self.narrow or self.best == math.inf) and "boldness" not in self._without
+        return radius * np.eye(box.n), min(step, 0.01) / radius, tuning.BOLDNESS if bold else 1.0
 
     def _has_kink(self, x: Array, fx: float) -> bool:
         """Ten times as far from a smooth minimum, f is 100 times as high; from a kink, ten."""

@@ -7,6 +7,7 @@ would cost more time for each call than the rest of the solver together.
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dgeqrf, dorgqr
 
 from ffm.adaptive import tuning
 from ffm.core.objective import Objective
@@ -25,8 +26,9 @@ def evolve(
     weights /= weights.sum()
     mu = 1 / float(weights.dot(weights))
     c_path = (mu + 2) / (n + mu + 5)
+    path_weights = math.sqrt(mu * c_path * (2 - c_path)) * weights
     c_one = 2 / ((n + 1.3) ** 2 + mu)
-    c_mu = min(0.25, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
+    c_mu = min(0.25, 1.6 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
     signed = c_mu * np.append(weights, -0.6 * weights[::-1])  # the worse half teaches too
     usual_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
@@ -37,6 +39,8 @@ def evolve(
     record, stale = math.inf, 0
     while True:
         z = rng.standard_normal((parents, n))
+        if parents > n:  # spread them evenly, so that chance teaches it less
+            z = dorgqr(*dgeqrf(z)[:2])[0] * math.sqrt(parents)
         z = np.concatenate([z, -z])
         steps = z.dot(shape.T)
         values = objective.batch(lower + 1 - abs(1 - (mean + sigma * steps) % 2))  # walls reflect
@@ -44,18 +48,14 @@ def evolve(
         low, middle, high = values[order[[0, parents - 1, -2]]].tolist()
         record, stale = (middle, 0) if middle < record else (record, stale + 1)
         reach = sigma * float(abs(steps).max())
-        hopeless = reach < FRUITLESS or (
-            reach < 0.1 and tuning.HOPELESS * (middle - low) < low - bar
-        )
-        if hopeless and objective.best >= bar:
+        hopeless = reach < 0.1 and tuning.HOPELESS * (middle - low) < low - bar
+        if (hopeless or reach < FRUITLESS) and objective.best >= bar:
             return
         if not reach > TOLERANCE or low == high < math.inf or stale > patience:
             return
         z, steps = z[order], steps[order]
         mean += sigma * weights.dot(steps[:parents])
-        path = (1 - c_path) * path + math.sqrt(mu * c_path * (2 - c_path)) * weights.dot(
-            z[:parents]
-        )
+        path = (1 - c_path) * path + path_weights.dot(z[:parents])
         shape *= 1 - (c_one + signed.sum()) / 2
         shape += (c_one * shape.dot(path)[:, None] * path + (steps.T * signed).dot(z)) / 2
         surplus = math.sqrt(path.dot(path)) / usual_length - 1

@@ -35,10 +35,10 @@ class Moves:
             self.descents.descend(x0, f0, tuning.RADIUS)
             if self.descents.best <= self.sample.values.min():
                 return
-        if n > 2 and "opening" not in without:
-            step = tuning.OPENING_STEP * rng.uniform(0.8, 1.2)
-            self.walks.sweep(self.box.axes, step, opening=True)
-        self._descend_from_best(1.5 * tuning.RADIUS)
+        rippled = n <= 2 or "opening" in without or self.walks.open("shortcut" not in without)
+        if rippled and n >= 5 and "evolve" in self.charged:
+            self.charged["evolve"] *= tuning.SOONER
+        self.descents.descend(objective.best_point, objective.best, 1.5 * tuning.RADIUS, rippled)
 
     def make_next(self, most_effort: int) -> bool:
         """The move that has had least of its share. True if it finds a lower basin."""
@@ -83,13 +83,13 @@ class Moves:
 
     def short_walk(self) -> None:
         """A few small steps, for basins finer than any whole walk could afford to see."""
-        step = self._log_uniform(*tuning.SHORT_STEPS)
+        step = math.exp(self.rng.uniform(*np.log(tuning.SHORT_STEPS)))
         self._sweep_and_descend(step, 4 * step)
 
     def dip(self) -> None:
         """A dip seen on a walk may lead lower, even though it lies above f(x*)."""
         if dip := self.walks.take_dip(self.descents.points):
-            self.descents.descend(dip.x, dip.fx, dip.step / 4)
+            self.descents.descend(*dip)
 
     def restart(self) -> None:
         """For small, isolated basins, which walks rarely cross."""
@@ -103,7 +103,7 @@ class Moves:
 
     def hop(self) -> None:
         """Descend from a random point near the best, much as RULS does."""
-        objective, size = self.objective, self._log_uniform(*tuning.HOPS)
+        objective, size = self.objective, math.exp(self.rng.uniform(*np.log(tuning.HOPS)))
         objective.enter("sample")
         x = self.box.clip(objective.best_point + size * self.rng.standard_normal(self.box.n))
         if (fx := objective(x)) < math.inf:
@@ -113,9 +113,8 @@ class Moves:
         """A population, larger each time, feels the overall slope beneath ripples and steps."""
         objective, bar = self.objective, self.objective.best
         objective.enter("evolution")
-        evolve(
-            objective, self.rng, tuning.SPREAD, tuning.PARENTS * 1.6 ** min(self.evolutions, 4), bar
-        )
+        crowding = tuning.PARENTS * 1.6 ** min(self.evolutions, 4)
+        evolve(objective, self.rng, tuning.SPREAD, crowding, bar)
         self.evolutions += 1
         if objective.best < bar:
             self._descend_from_best(1e-4)
@@ -133,6 +132,3 @@ class Moves:
 
     def _has_left(self, x: Array) -> bool:
         return bool(abs(self.objective.best_point - x).max() > SAME_MINIMUM)
-
-    def _log_uniform(self, low: float, high: float) -> float:
-        return low * math.pow(high / low, self.rng.random())

@@ -58,10 +58,8 @@ class Sample:
         n, values = self._objective.box.n, self.values / abs(self.values).max()
         if len(values) < (n + 1) * (n + 2) or not np.isfinite(values).all():
             return None
-        linear, (i, j) = (
-            np.column_stack([self.points, np.ones(len(values))]),
-            np.triu_indices(n + 1),
-        )
+        linear = np.column_stack([self.points, np.ones(len(values))])
+        i, j = np.triu_indices(n + 1)
         terms = linear[:, i] * linear[:, j]
         heights = values - terms @ np.linalg.lstsq(terms.T @ terms, terms.T @ values)[0]
         sunken = np.flatnonzero(self._unused & (heights < -2 * abs(heights).mean() - 1e-9))

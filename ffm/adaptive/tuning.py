@@ -10,7 +10,7 @@ MOVES = {
     "hop": (1.8, 24),
     "evolve": (3.5, 150),
 }
-REWARD = 0.4  # a move that finds a lower basin has its charges multiplied by this
+REWARD = 0.25  # a move that finds a lower basin has its charges multiplied by this
 PATIENCE = 450, 800  # calls for each variable: for each basin met, and at most
 LONGER = 3  # multiplies that if valleys are narrow
 CLOSING = 1 / 12  # of patience, from which abandoned descents are finished if valleys are narrow
@@ -32,14 +32,16 @@ SHORT_STEPS = 0.0025, 0.05
 
 # Local search
 RADIUS = 0.1  # of the first step
+BOLDNESS = 1e4  # BFGS soon shortens steps that are too long, but is slow to lengthen short ones
 LONGEST_STEP = 0.3
 SLACK = 1.5  # a line search ends within this factor of its parabola's minimum
 TOLERANCE = 5e-7
-NARROW = 1e2, 1e6  # a valley's length over its width. Beyond that BFGS has met a kink
+NARROW, KINKED = 1e2, 1e6  # a valley's length over its width, as BFGS has learnt it
 NEAR = 0.45  # a known minimiser within this share of the radius ends a descent
 
 # Evolution
-PARENTS = 4.8  # in one variable
+PARENTS = 4.0  # in one variable
+SOONER = 1 / 3  # multiplies its charge at the outset, if f has ripples and five or more variables
 SPREAD = 0.15
 HOPELESS = 4.0  # give up when the gap to the best is this many times the parents' range
 STALE = 20  # generations

@@ -4,23 +4,24 @@ import math
 from bisect import insort
 from collections.abc import Iterable
 from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
+from ffm.adaptive import tuning
 from ffm.core.checks import Array
 from ffm.core.objective import Objective
 from ffm.filled import FilledFunction
 from ffm.walking import walk
 
 KEPT = 100  # so that time and memory do not grow with the run
+Line = tuple[Array, Array]  # a point and a direction
 Place = tuple[float, float]  # a signed distance along a line, and f there
+Dip = tuple[Array, float, float]  # x, f there, and the radius for a descent
 
 
-class Dip(NamedTuple):
-    fx: float
-    x: Array
-    step: float
+def _is_convex(places: list[Place]) -> bool:
+    ts, values = np.diff(places, axis=0).T
+    return bool((np.diff(values / ts) > 0).all())
 
 
 class Walks:
@@ -29,44 +30,48 @@ class Walks:
         self._dips: list[Dip] = []
         self._tried = np.empty((0, objective.box.n))
 
-    def sweep(
-        self,
-        directions: Iterable[Array],
-        step: float,
-        reach: float = math.inf,
-        opening: bool = False,
-    ) -> None:
-        """Walk both ways along each direction, moving on at once from any lower point.
+    def open(self, shortcut: bool) -> bool:
+        """Look along each axis. False if it took the shortcut: the first is convex at two steps."""
+        axes, step = self._objective.box.axes, tuning.OPENING_STEP * self._rng.uniform(0.8, 1.2)
+        smooth = _is_convex(self.sweep(axes[:1], step, whole=True)) and shortcut
+        if smooth and _is_convex(self._walk_line(axes[0], step / 5, step / 2, whole=True)):
+            return False
+        self.sweep(axes[1:], step, whole=True)
+        return True
 
-        The opening sweep starts from no minimiser, so it looks at each line whole.
+    def sweep(
+        self, directions: Iterable[Array], step: float, reach: float = math.inf, whole: bool = False
+    ) -> list[Place]:
+        """Walk both ways along each direction, and return the places on the last.
+
+        It moves on at once from any lower point, unless each line is to be seen `whole`.
         """
         objective = self._objective
         objective.enter("filled")
         x_star, f_star = objective.best_point, objective.best
         for direction in directions:
-            x, fx = objective.best_point, objective.best
-            places = self._walk_line(FilledFunction(x, fx), direction, step, reach, opening)
-            for t, ft in self._dips_along(places, x, direction, opening):
+            x, places = objective.best_point, self._walk_line(direction, step, reach, whole)
+            for t, ft in self._dips_along(places, (x, direction), whole):
                 if ft > objective.best:
-                    insort(self._dips, Dip(ft, x + t * direction, step), key=itemgetter(0))
+                    insort(self._dips, (x + t * direction, ft, step / 4), key=itemgetter(1))
                     del self._dips[KEPT:]
         if objective.best < f_star:
             path = np.array([x_star, objective.best_point])
             objective.record("escape", objective.best_point, objective.best, path)
+        return places
 
     def take_dip(self, minima: Array) -> Dip | None:
         """The lowest dip that is new."""
         known = np.concatenate([minima, self._tried])
         while self._dips:
-            dip = self._dips.pop(0)
-            if abs(known - dip.x).max(axis=1).min() > 0.3 * dip.step:
-                self._tried = np.concatenate([self._tried[-KEPT:], dip.x[None]])
+            x, _, radius = dip = self._dips.pop(0)
+            if abs(known - x).max(axis=1).min() > 1.2 * radius:
+                self._tried = np.concatenate([self._tried[-KEPT:], x[None]])
                 return dip
         return None
 
-    def _walk_line(
-        self, P: FilledFunction, direction: Array, step: float, reach: float, whole: bool
-    ) -> list[Place]:
+    def _walk_line(self, direction: Array, step: float, reach: float, whole: bool) -> list[Place]:
+        P = FilledFunction(self._objective.best_point, self._objective.best)
         objective, places = self._objective, [(0.0, P.f_star)]
         offset, coin = self._rng.random(2).tolist()
         sign, sides = 1 if coin < 0.5 else -1, []
@@ -87,9 +92,7 @@ class Walks:
                 break
         return sorted(places)
 
-    def _dips_along(
-        self, places: list[Place], x: Array, direction: Array, start_too: bool
-    ) -> list[Place]:
+    def _dips_along(self, places: list[Place], line: Line, start_too: bool) -> list[Place]:
         edged = [(-math.inf, math.inf), *places, (math.inf, math.inf)]
         brackets = [
             (a, b, c)
@@ -99,11 +102,9 @@ class Walks:
         brackets.sort(key=lambda bracket: bracket[1][1])
         # A parabola's point is a batch of one, so few are tried when batches are wanted.
         dips, tries = (1, 1) if self._objective.batched else (2, 3)
-        return [self._refine(*bracket, x, direction, tries) for bracket in brackets[:dips]]
+        return [self._refine(*bracket, line, tries) for bracket in brackets[:dips]]
 
-    def _refine(
-        self, a: Place, b: Place, c: Place, x: Array, direction: Array, tries: int
-    ) -> Place:
+    def _refine(self, a: Place, b: Place, c: Place, line: Line, tries: int) -> Place:
         """The bottom of the dip at b, by successive parabolas."""
         for _ in range(tries):
             p, q = (b[0] - a[0]) * (b[1] - c[1]), (b[0] - c[0]) * (b[1] - a[1])
@@ -112,7 +113,7 @@ class Walks:
             t = b[0] - ((b[0] - a[0]) * p - (b[0] - c[0]) * q) / (2 * (p - q))
             if not abs(t - b[0]) > 1e-3 * (c[0] - a[0]):
                 break
-            new = t, self._objective(x + t * direction)
+            new = t, self._objective(line[0] + t * line[1])
             change = abs(b[1] - new[1])
             four = sorted([a, b, c, new])
             a, b, c = four[:3] if four[1][1] <= four[2][1] else four[1:]

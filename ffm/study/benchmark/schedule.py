@@ -4,6 +4,7 @@ from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS
 from ffm.study.benchmark.suites import RUNS, Case
 
 SPECIALISTS = {("MLSL", "wells"), ("multistart least_squares", "fits")}
+EARLY = "without bold descents", "without shortcut"  # ingredients meant for small budgets
 # The suites that these make a fifth of, and the most variables that they can afford there
 SLOW = {
     "shgo": {"paper": 30, "bbob": 5, "off-axis": 8, "fits": 9, "wells": 4},
@@ -18,7 +19,7 @@ def races(solver: str, case: Case) -> bool:
 
 
 def races_briefly(solver: str, case: Case) -> bool:
-    if case.suite != "bbob" or solver not in (OURS, *PEERS) or "least_squares" in solver:
+    if case.suite != "bbob" or solver not in (OURS, *PEERS, *EARLY) or "least_squares" in solver:
         return False
     if solver == "shgo":
         return case.n <= SLOW[solver]["bbob"] and case.run < 2

@@ -150,15 +150,17 @@ def ablation(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _change(runs: pd.DataFrame, variant: pd.DataFrame) -> dict[str, float]:
-    """The variant's ERT over ours on each suite, and its lead in COCO's targets."""
+    """The variant's ERT over ours on each suite, its lead in COCO's targets, and runs changed."""
     found: dict[str, float] = {}
+    changed = 0
     for suite, part in variant.groupby("suite", sort=False):
         pairs = stats.paired(part, runs[(runs.solver == OURS) & (runs.suite == suite)])
         found |= _ert_ratio(f"{suite}_ratio", pairs)
+        changed += ((pairs.nfev_x != pairs.nfev_y) | pairs.fun_x.ne(pairs.fun_y)).sum()
         if suite == "bbob" and "targets" in runs:
             shares = {f"solved_{side}": pairs[f"targets_{side}"] / len(TARGETS) for side in "xy"}
             found |= _lead("coco_points", pairs.assign(**shares))
-    return found
+    return found | {"changed_rate": changed / len(variant)}
 
 
 def _charged(runs: pd.DataFrame) -> pd.DataFrame:

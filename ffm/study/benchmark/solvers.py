@@ -161,6 +161,8 @@ INGREDIENTS = {
     "evolution": {"evolve"},
     "quadratic step": {"quadratic"},
     "opening walk": {"opening"},
+    "shortcut": {"shortcut"},
+    "bold descents": {"boldness"},
     "abandoning": {"abandoning"},
     "whitening": {"whitening"},
     "log scale": {"log scale"},
