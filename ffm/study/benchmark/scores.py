@@ -146,7 +146,9 @@ def ablation(runs: pd.DataFrame) -> pd.DataFrame:
     if "targets" in rows:  # which the first format lacks
         reached = rows[rows.suite == "bbob"].groupby("solver").targets.mean() / len(TARGETS)
         table["targets_rate"] = table.solver.map(reached)
-    return table.merge(stats.tabulate(keyed := _keyed(rows), ["solver"], partial(_change, keyed)))
+    keyed = _keyed(rows)
+    changes = stats.tabulate(keyed[keyed.solver != OURS], ["solver"], partial(_change, keyed))
+    return table.merge(changes, how="left")
 
 
 def _change(runs: pd.DataFrame, variant: pd.DataFrame) -> dict[str, float]:
