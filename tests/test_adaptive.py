@@ -252,12 +252,14 @@ def test_the_opening_walk_is_cut_short_on_a_bowl_but_not_on_ripples(seed):
 
 
 def test_a_long_rotated_valley_is_descended_within_a_small_budget():
-    solved = 0
+    results = []
     for seed in range(20):
         turn = np.linalg.qr(np.random.default_rng(seed).normal(size=(5, 5)))[0]
 
         def f(x, turn=turn):
             return np.logspace(0, 6, 5) @ (turn @ (x - 1)) ** 2
 
-        solved += ffm.minimize(f, [(-5, 5)] * 5, maxfun=150, rng=seed).fun < 1e-4
-    assert solved >= 17
+        results.append(ffm.minimize(f, [(-5, 5)] * 5, maxfun=150, target=1e-4, rng=seed))
+    assert sum(result.fun < 1e-4 for result in results) >= 17
+    # Over 200 seeds the median is 79, and 118 if the first descent is not bold.
+    assert np.median([result.nfev for result in results]) < 100

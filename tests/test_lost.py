@@ -66,8 +66,9 @@ def test_every_method_names_it(solve, method):
     result = solve(drifting(1e-4), [(-4, 5)] * 2)
     assert "does not repeat" in result.message
     assert not result.success
-    # The paper's methods may first reach their own limit on iterations.
-    assert result.status is Status.UNREPEATABLE or (method != "adaptive" and result.nit == 1000)
+    # In about half of its runs the conventional method first reaches its limit on iterations.
+    at_its_limit = (method, result.status, result.nit) == ("conventional", Status.MAXITER, 1000)
+    assert result.status is Status.UNREPEATABLE or at_its_limit
 
 
 @pytest.mark.parametrize("rate", [-1e-4, 1e-8])
