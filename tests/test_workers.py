@@ -217,9 +217,18 @@ def test_what_cannot_be_pickled_is_forked_or_else_named(setting, held):
     assert line.startswith("workers need a func" if setting == "spawned" else "3.0")
 
 
-def test_blas_s_threads_do_not_prevent_a_fork():
-    code = """
-        np.ones((500, 500)) @ np.ones((500, 500))
+@pytest.mark.parametrize(
+    "start",
+    [
+        "np.ones((500, 500)) @ np.ones((500, 500))",
+        "ffm.minimize(bowl, BOX, maxfun=5, disp=True)",
+        "import tqdm.auto; bar = tqdm.auto.tqdm()",
+    ],
+)
+def test_the_threads_of_blas_and_of_progress_bars_do_not_prevent_a_fork(start):
+    code = f"""
+        sys.stderr = open(os.devnull, "w")
+        {start}
         sys.marker = 3
         print(ffm.minimize(lambda x: getattr(sys, "marker", 0), BOX, workers=2, maxfun=5).fun)
     """

@@ -17,6 +17,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from tqdm import TMonitor
 
 from ffm.core.task import Task
 
@@ -48,7 +49,9 @@ def start_pool(size: int | None, task: Task, cleanup: ExitStack) -> Executor:
 
 def _has_other_threads() -> bool:
     """A fork keeps none of them, so a library such as JAX would wait for its own for ever."""
-    if threading.active_count() > 1 or not os.path.isdir("/proc/self/task"):
+    # Any progress bar leaves a monitor running, on which nothing depends.
+    harmless = 1 + sum(isinstance(thread, TMonitor) for thread in threading.enumerate())
+    if threading.active_count() > harmless or not os.path.isdir("/proc/self/task"):
         return True
     # NumPy's BLAS is safe, since it ends its threads before any fork. Let it, and count the rest.
     with warnings.catch_warnings(action="ignore"):
@@ -56,7 +59,7 @@ def _has_other_threads() -> bool:
             os._exit(0)
     with suppress(ChildProcessError):  # if the program ignores its children
         os.waitpid(child, 0)
-    return len(os.listdir("/proc/self/task")) > 1
+    return len(os.listdir("/proc/self/task")) > harmless
 
 
 def _users_modules() -> list[ModuleType]:
