@@ -209,8 +209,9 @@ def profiles(runs: pd.DataFrame) -> Figure:
     rows = -(-len(suites) // 3)
     figure, axes = style.panels(rows, 3, height=3.1 * rows + 0.8, sharey=True, squeeze=False)
     budgets = np.geomspace(5, BUDGET, 200)
+    drawn = [solver for solver in (OURS, *PEERS) if solver in runs.solver.unique()]
     for ax, suite in zip(axes.flat, suites, strict=False):
-        for i, solver in enumerate([OURS, *PEERS]):
+        for i, solver in enumerate(drawn):
             if len(part := runs[(runs.suite == suite) & (runs.solver == solver)]):
                 needed = (part.nfev / part.n).where(part.solved, np.inf).to_numpy()
                 look = style.series(i) | {"linewidth": 1 if i else 2.6, "zorder": 2 if i else 3}
