@@ -89,15 +89,13 @@ class Descents:
             whiten(objective, x, fx, rows)
         self.slow |= bfgs(objective, (x, fx), (rows, 1e-3, 1.0), FINEST, None)[2]
         gain, distance = fx - objective.best, longest(objective.best_point - x)
-        if gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST:
-            self.add(objective.best_point, objective.best, unfinished=True)
-            return False
-        if "evolve" not in self._without and self._has_kink(objective.best_point, objective.best):
-            objective.fall_at(objective.best_x, objective.best)  # noise and drift look like a kink
-            evolve(objective, self._rng, 1e-3, 1, math.inf)
-        self.add(objective.best_point, objective.best)
-        self._polished, self._rows = objective.best, None
-        return True
+        settled = not (gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST)
+        if settled or (distance < 1e-5 and self._unfinished[:1].any()):  # BFGS creeps along a kink
+            self._evolve_if_kinked(objective.best_point, objective.best)
+        self.add(objective.best_point, objective.best, unfinished=not settled)
+        if settled:
+            self._polished, self._rows = objective.best, None
+        return settled
 
     def finish_the_lowest(self) -> None:
         """Of those that were abandoned."""
@@ -127,11 +125,13 @@ class Descents:
         bold = (self.narrow or self.best == math.inf) and "boldness" not in self._without
         return radius * np.eye(box.n), min(step, 0.01) / radius, tuning.BOLDNESS if bold else 1.0
 
-    def _has_kink(self, x: Array, fx: float) -> bool:
+    def _evolve_if_kinked(self, x: Array, fx: float) -> None:
         """Ten times as far from a smooth minimum, f is 100 times as high; from a kink, ten."""
-        box = self._objective.box
+        objective, box = self._objective, self._objective.box
         direction = self._rng.standard_normal(box.n) * ((box.lower < x) & (x < box.upper))
-        if not direction.any():
-            return False
-        near, far = self._objective.batch(box.clip(x + np.outer([1e-6, 1e-5], direction))) - fx
-        return not 0 < 30 * near < far < math.inf
+        if "evolve" in self._without or not direction.any():
+            return
+        near, far = objective.batch(box.clip(x + np.outer([1e-6, 1e-5], direction))) - fx
+        if not 0 < 30 * near < far < math.inf:
+            objective.fall_at(objective.best_x, objective.best)  # noise and drift look like a kink
+            evolve(objective, self._rng, 1e-6 if near > 0 else 1e-3, 1, math.inf)  # wide, if flat

@@ -14,6 +14,7 @@ from ffm.core.objective import Objective
 
 TOLERANCE = 1e-11
 FRUITLESS = 1e-4  # a population this narrow that has not beaten the bar never will
+LEVEL = 1e-9  # values that differ by this share of its gain are left for polishing
 
 
 def evolve(
@@ -28,7 +29,7 @@ def evolve(
     c_path = (mu + 2) / (n + mu + 5)
     path_weights = math.sqrt(mu * c_path * (2 - c_path)) * weights
     c_one = 2 / ((n + 1.3) ** 2 + mu)
-    c_mu = min(0.25, 1.6 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
+    c_mu = min(0.25, 2.4 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
     signed = c_mu * np.append(weights, -0.6 * weights[::-1])  # the worse half teaches too
     usual_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
@@ -51,7 +52,8 @@ def evolve(
         hopeless = reach < 0.1 and tuning.HOPELESS * (middle - low) < low - bar
         if (hopeless or reach < FRUITLESS) and objective.best >= bar:
             return
-        if not reach > TOLERANCE or low == high < math.inf or stale > patience:
+        level = low == high < math.inf or high - low < LEVEL * (bar - low) < math.inf
+        if not reach > TOLERANCE or level or stale > patience:
             return
         z, steps = z[order], steps[order]
         mean += sigma * weights.dot(steps[:parents])
