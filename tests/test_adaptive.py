@@ -6,11 +6,14 @@ from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
 from ffm.adaptive.bfgs import bfgs
+from ffm.adaptive.evolution import evolve
 from ffm.adaptive.moves import Moves
+from ffm.adaptive.sampling import Sample
 from ffm.adaptive.walks import Walks
 from ffm.core.box import Box
 from ffm.core.objective import Objective
 from ffm.problems import PROBLEMS
+from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.fits import MODELS, Fit
 from ffm.study.stats import solved_level
 
@@ -253,13 +256,41 @@ def test_the_opening_walk_is_cut_short_on_a_bowl_but_not_on_ripples(seed):
 
 def test_a_long_rotated_valley_is_descended_within_a_small_budget():
     results = []
-    for seed in range(20):
+    for seed in range(40):
         turn = np.linalg.qr(np.random.default_rng(seed).normal(size=(5, 5)))[0]
 
         def f(x, turn=turn):
             return np.logspace(0, 6, 5) @ (turn @ (x - 1)) ** 2
 
         results.append(ffm.minimize(f, [(-5, 5)] * 5, maxfun=150, target=1e-4, rng=seed))
-    assert sum(result.fun < 1e-4 for result in results) >= 17
-    # Over 200 seeds the median is 79, and 118 if the first descent is not bold.
+    assert sum(result.fun < 1e-4 for result in results) >= 34
+    # Over 1,000 seeds the median is 78, and 115 if the first descent is not bold.
     assert np.median([result.nfev for result in results]) < 100
+
+
+def test_a_rotated_kink_in_eight_variables_is_usually_located_soon():
+    found = 0
+    for seed in range(30):
+        f = FAMILIES["kinks"](8, np.random.default_rng(seed))
+        found += ffm.minimize(f, [(-5, 5)] * 8, maxfun=5000, target=1e-6, rng=100 + seed).fun < 1e-6
+    # Over 400 seeds 82% are, and 43% if BFGS is left to creep and the evolution starts wide.
+    assert found >= 18
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_evolution_leaves_the_last_digits_to_polishing(seed, shift):
+    objective = unit_cube(lambda x: ((x - 0.3) ** 2).sum(), [0.6] * 10)
+    evolve(objective, np.random.default_rng([seed, shift]), 0.15, 4, bar=objective.best)
+    assert objective.best < 1e-8
+    assert objective.nfev < 3600  # about 2,500, and 4,700 if it goes on to the rounding of x
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_first_point_is_near_the_centre_and_the_rest_are_spread(seed, shift):
+    def near_the_centre(central):
+        sample = Sample(unit_cube(np.sum, [0.9] * 10), np.random.default_rng([seed, shift]))
+        sample.usual_value(central)
+        sample.draw()
+        return (abs(sample.points - 0.5).max(axis=1) <= 0.05).sum()
+
+    assert (near_the_centre(True), near_the_centre(False)) == (1, 0)

@@ -26,7 +26,8 @@ class Moves:
         self.objective, self.box, self.rng, self.without = objective, objective.box, rng, without
         f0, n = math.inf if x0 is None else objective(x0), self.box.n
         self.sample, self.walks = Sample(objective, rng), Walks(objective, rng)
-        self.descents = Descents(objective, rng, without, self.sample.usual_value())
+        usual = self.sample.usual_value(central="centre" not in without)
+        self.descents = Descents(objective, rng, without, usual)
         self.fineness = self.evolutions = self.repeats = 0
         charged = {name: outset * n / share for name, (share, outset) in tuning.MOVES.items()}
         charged["evolve"] *= max(1, n / 10) ** 2  # it needs some n² calls to learn anything

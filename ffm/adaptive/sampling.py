@@ -25,21 +25,22 @@ class Sample:
         self.points, self.values = np.empty((0, n)), np.empty(0)
         self._unused, self.drawn = np.empty(0, dtype=bool), 0
 
-    def draw(self, batches: float = 1) -> None:
+    def draw(self, batches: float = 1, inwards: float = 0) -> None:
         constant, each = tuning.BATCH
         objective, box = self._objective, self._objective.box
         objective.enter("sample")
         size = min(round(batches * (constant + each * box.n)), KEPT)
         points = box.lower + (self._sobol.random(size) + self._shift) % 1
+        points[0] += inwards * (box.lower + 0.5 - points[0])
         self.drawn += size
         values = objective.batch(points)
         self.points = np.concatenate([self.points, points])[-KEPT:]
         self.values = np.concatenate([self.values, values])[-KEPT:]
         self._unused = np.concatenate([self._unused, values < math.inf])[-KEPT:]
 
-    def usual_value(self) -> float:
-        """A typical value of f, from the first points drawn."""
-        self.draw()
+    def usual_value(self, central: bool) -> float:
+        """A typical value of f, from the first points drawn. One of them may be near the centre."""
+        self.draw(inwards=tuning.INWARDS if central else 0)
         while self._objective.best == math.inf:
             if self.drawn >= MOST_REDRAWS * self._objective.box.n:
                 raise Stop(Status.NO_FINITE_VALUE)

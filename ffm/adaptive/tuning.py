@@ -16,11 +16,12 @@ LONGER = 3  # multiplies that if valleys are narrow
 CLOSING = 1 / 12  # of patience, from which abandoned descents are finished if valleys are narrow
 OVERTIME = 1.25  # patience times this cuts short whatever is under way, but for the last polish
 FEW_BASINS = 0.3  # restarts in a row that lead to known minima, for each of those
-FAVOUR = 3  # multiplies the restarts' share while basins are few
+FAVOUR = 8  # multiplies the restarts' share while basins are few
 LOOSE = 0.1  # the best point's usual size, below which its ranges get a logarithmic scale too
 
 # Sampling
 BATCH = 3, 1.5  # points: a constant, and so many for each variable
+INWARDS = 0.9  # of the way to the centre, which on average is nearest to an unknown minimiser
 CANDIDATES = 50  # the lowest unused points, of which a restart takes the most isolated
 HOPS = 0.08, 0.2
 

@@ -4,7 +4,8 @@ from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS
 from ffm.study.benchmark.suites import RUNS, Case
 
 SPECIALISTS = {("MLSL", "wells"), ("multistart least_squares", "fits")}
-EARLY = "without bold descents", "without shortcut"  # ingredients meant for small budgets
+# Ingredients meant for small budgets
+EARLY = "without central point", "without shortcut", "without bold descents"
 # The suites that these make a fifth of, and the most variables that they can afford there
 SLOW = {
     "shgo": {"paper": 30, "bbob": 5, "off-axis": 8, "fits": 9, "wells": 4},

@@ -159,6 +159,7 @@ INGREDIENTS = {
     "detrending": {"detrending"},
     "hops": {"hop"},
     "evolution": {"evolve"},
+    "central point": {"centre"},
     "quadratic step": {"quadratic"},
     "opening walk": {"opening"},
     "shortcut": {"shortcut"},
