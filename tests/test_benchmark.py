@@ -1,9 +1,14 @@
+import multiprocessing
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from ffm.core.pool import _has_other_threads
 from ffm.study import stats
-from ffm.study.benchmark import scores
+from ffm.study.benchmark import scaling, scores
 from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.fits import MODELS
 from ffm.study.benchmark.protocol import default_row, one_row, short_row
@@ -130,3 +135,14 @@ def test_chance_seldom_passes_for_an_ingredient_s_worth(shift):
         table = scores.ablation(runs.assign(solver=names, run=order // 2))[1:]
         alarms += sum(stats.clear(table, f"{suite}_ratio", 1).item() for suite in SUITES)
     assert alarms < 10
+
+
+def _how_workers_would_start():
+    return multiprocessing.get_start_method(allow_none=True), _has_other_threads()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are threads counted")
+def test_workers_are_timed_as_in_a_script_whatever_threads_ran_the_races():
+    with ThreadPoolExecutor(1) as threads:
+        assert threads.submit(_has_other_threads).result()
+        assert scaling.as_in_a_script(_how_workers_would_start) == (None, False)

@@ -1,7 +1,10 @@
 """How the solver's own time and memory grow with the calls and with n; and what workers save."""
 
+import multiprocessing
 import time
 import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -12,7 +15,7 @@ from ffm.core.checks import Array
 from ffm.study.benchmark.families import FAMILIES
 
 SIZES = ((10, 10**4), (10, 3 * 10**5), (300, 10**4), (300, 3 * 10**5))
-WORKERS, SLOW_CALL = (None, 2, 4, 8), 0.004  # seconds
+WORKERS, SLOW_RUNS, SLOW_CALL = (None, 2, 4, 8), 10, 0.004  # the last in seconds
 
 
 def scaling_row(size: tuple[int, int], seed: int) -> dict[str, Any]:
@@ -42,10 +45,28 @@ def scaling_row(size: tuple[int, int], seed: int) -> dict[str, Any]:
 
 
 def workers_row(workers: int | None, seed: int) -> dict[str, Any]:
-    began = time.perf_counter()
-    result = ffm.minimize(_slow, [(-5, 10)] * 8, workers=workers, target=1e-6, rng=seed)
-    seconds = round(time.perf_counter() - began, 1)
-    return {"workers": workers or "none", "calls": result.nfev, "seconds": seconds}
+    """The mean of several runs, as one may need four times the calls of the next."""
+    calls, seconds = np.mean(as_in_a_script(_slow_runs, workers, seed), axis=0)
+    return {"workers": workers or "none", "calls": round(calls), "seconds": round(seconds, 1)}
+
+
+def as_in_a_script(function: Callable[..., Any], *arguments: Any) -> Any:
+    """In a new process, since the threads that ran the races would rule out forking."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _forget_spawning) as process:
+        return process.submit(function, *arguments).result()
+
+
+def _forget_spawning() -> None:
+    multiprocessing.set_start_method(None, force=True)
+
+
+def _slow_runs(workers: int | None, seed: int) -> list[tuple[int, float]]:
+    runs = []
+    for rng in np.random.default_rng(seed).spawn(SLOW_RUNS):
+        began = time.perf_counter()
+        result = ffm.minimize(_slow, [(-5, 10)] * 8, workers=workers, target=1e-6, rng=rng)
+        runs.append((result.nfev, time.perf_counter() - began))
+    return runs
 
 
 def _slow(x: Array) -> float:
