@@ -91,12 +91,16 @@ def test_minima_decades_apart_are_distinct(sign):
     def f(x):
         return math.sin(2 * math.log(sign * x[0])) + 0.02 * math.log(sign * x[0])
 
-    result = ffm.minimize(f, [sorted([sign * 1e-8, sign * 1e3])], patience=5000, rng=0)
     inside = np.exp((-math.acos(-0.01) + 2 * math.pi * np.arange(-5, 3)) / 2)
+    complete = 0
+    for seed in range(3):
+        result = ffm.minimize(f, [sorted([sign * 1e-8, sign * 1e3])], patience=5000, rng=seed)
+        ends = [abs(step.x[0]) for step in result.trace.steps if step.kind == "minimum"]
+        wall = [1e-8] if min(ends) < 1.01e-8 else []
+        assert np.sort(abs(result.xl.ravel())) == pytest.approx([*wall, *inside], rel=1e-2)
+        complete += len(result.xl) == 9
     # The highest minimum, at the wall, has so narrow a basin that 1 search in 100 never enters it.
-    ends = [abs(step.x[0]) for step in result.trace.steps if step.kind == "minimum"]
-    wall = [1e-8] if min(ends) < 1.01e-8 else []
-    assert np.sort(abs(result.xl.ravel())) == pytest.approx([*wall, *inside], rel=1e-2)
+    assert complete >= 2
 
 
 @pytest.mark.parametrize(
