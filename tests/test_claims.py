@@ -7,8 +7,8 @@ import pytest
 from ffm.problems import PROBLEMS
 from ffm.study.claims import ledger
 from ffm.study.claims.claim import CLAIMS
-from ffm.study.claims.parts import Part
-from ffm.study.claims.readings import across
+from ffm.study.claims.parts import Part, usually_found
+from ffm.study.claims.readings import across, decided, limits
 from ffm.study.multistart import controlled
 from ffm.study.output import files, quoting, readme
 from ffm.study.output.files import RESULTS, ROOT
@@ -34,6 +34,11 @@ ALL_SUCCEED = {"solved": True, "last_solved": True}
 
 def solved_if(query):
     return dict.fromkeys(ALL_SUCCEED, lambda runs: runs.eval(query))
+
+
+def each_in_turn(runs):
+    points = runs.problem.map(lambda name: PROBLEMS[name].minimisers)
+    return [files.point_text(x[run % len(x)]) for x, run in zip(points, runs.run, strict=True)]
 
 
 # id: (the table to alter, its new columns, the verdict that must follow)
@@ -78,9 +83,15 @@ CONTRARY = {
         "reproduced",
     ),
     **{f"optimum-{k}": ("controls_runs", ALL_FAIL, "not-reproduced") for k in range(1, 10)},
+    "table2-optima": ("table2_runs", ALL_FAIL, "not-reproduced"),
+    "table2-minimisers": ("minimisers_runs", ALL_SUCCEED | {"last_x": each_in_turn}, "reproduced"),
     **dict.fromkeys(
-        ["table2-optima", "table2-minimisers", *(f"more-minimisers-{k}" for k in (2, 5, 7))],
-        ("table2_runs", ALL_FAIL, "not-reproduced"),
+        ["more-minimisers-2", "more-minimisers-7"], ("minimisers_runs", ALL_FAIL, "not-reproduced")
+    ),
+    "more-minimisers-5": (
+        "paper/table2",
+        {"minimisers_ref9": lambda t: t.minimisers},
+        "not-reproduced",
     ),
     "problem6-lower": ("controls_runs", {"last_fun": 2.9}, "reproduced"),
     "stability": ("table2_runs", ALL_SUCCEED, "reproduced"),
@@ -99,11 +110,26 @@ def test_contrary_data_flips_the_verdict(id):
     assert judge(id, **contrary).verdict == verdict != LEDGER.verdict[id]
 
 
-@pytest.mark.parametrize("id", ["table2-optima", "table2-minimisers", "table3-best"])
+@pytest.mark.parametrize("id", ["table2-optima", "table3-best"])
 def test_a_miss_counts_only_in_the_paper_s_fifty_runs(id):
     altered, columns, _ = CONTRARY[id]
     rows = committed(altered).query("run < 49").assign(**columns)
     assert judge(id, **{altered: rows}).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("hits", "runs", "verdict"),
+    [
+        (0, 50, "undecided"),
+        (1, 50, "undecided"),
+        (4, 50, "reproduced"),
+        (1, 500, "not-reproduced"),
+        (7, 500, "undecided"),
+        (14, 500, "reproduced"),
+    ],
+)
+def test_luck_neither_finds_a_minimiser_nor_misses_it(hits, runs, verdict):
+    assert decided(*limits([usually_found(hits, runs)])) == verdict
 
 
 def test_calls_that_grow_too_fast_fail_the_claim_on_many_variables():
@@ -224,12 +250,10 @@ def test_a_lead_over_the_earlier_functions_says_so_if_one_problem_gives_it():
         assert judge("better-than-earlier", rivals_runs=altered).caveat == caveat
 
 
-def test_few_claims_are_undecided_and_other_seeds_contradict_only_one_that_is_marked():
-    """Fifty runs may miss a minimiser that one in thirty finds."""
+def test_few_claims_are_undecided_and_no_other_seed_contradicts_a_verdict():
     assert (LEDGER.verdict == "undecided").sum() <= 4
-    steady = LEDGER.other_seeds.str.match("same in all|not contradicted")
-    assert set(LEDGER.index[~steady]) <= {"table2-minimisers"}
-    assert all(title in ledger.borderline(committed("claims")) for title in LEDGER.title[~steady])
+    for seeds in (LEDGER.other_seeds, LEDGER.short_steps_other_seeds.dropna()):
+        assert seeds.str.match("same in all|not contradicted").all()
 
 
 def test_every_claim_that_rests_on_runs_names_its_reading_and_control():
@@ -268,8 +292,11 @@ def test_a_verdict_that_moves_with_the_seed_is_borderline():
 
 def test_undecided_short_steps_do_not_contradict_a_verdict_of_with_changes():
     seeds = pd.DataFrame({"verdict": "partly", "short_steps": ["undecided", "partly"]})
-    assert ledger.under_other_seeds("with-changes", seeds) == ["undecided", "partly"]
-    assert ledger.under_other_seeds("reproduced", seeds) == ["partly", "partly"]
+    assert ledger.under_other_seeds("with-changes", "reproduced", seeds) == ["undecided", "partly"]
+    assert ledger.under_other_seeds("reproduced", "reproduced", seeds) == ["partly", "partly"]
+    seeds = pd.DataFrame({"verdict": ["with-changes"], "short_steps": "reproduced"})
+    assert ledger.under_other_seeds("partly", "undecided", seeds) == ["undecided"]
+    assert ledger.under_other_seeds("partly", "partly", seeds) == ["with-changes"]
 
 
 def test_the_readme_quotes_the_results():

@@ -13,6 +13,7 @@ from ffm.study.output.files import point_text
 from ffm.study.stats import paired, solved_level
 from ffm.trace import Step
 
+PAPER_RUNS = 50
 PHASES = ("sample", "local", "filled")
 FATES = ("escaped", "passed", "missed")  # of a descent of P
 AS_PRINTED, SHORT_STEPS = "as printed", "short steps"  # in the column `reading`

@@ -19,12 +19,12 @@ def robustness(verdict: str, elsewhere: list[str]) -> str:
     return f"{'borderline' if contradicted else 'not contradicted'}: {others}"
 
 
-def under_other_seeds(verdict: str, seeds: pd.DataFrame) -> list[str]:
-    """A seed that leaves short steps undecided cannot tell whether a claim holds with changes."""
-    if verdict != WITH_CHANGES:
-        return list(seeds.verdict)
-    unsure = (seeds.short_steps == UNDECIDED) & (seeds.verdict != REPRODUCED)
-    return list(seeds.verdict.mask(unsure, UNDECIDED))
+def under_other_seeds(verdict: str, short_steps: str, seeds: pd.DataFrame) -> list[str]:
+    """Where short steps are undecided, a seed cannot tell whether a claim holds with changes."""
+    unsure = (verdict == WITH_CHANGES) & (seeds.short_steps == UNDECIDED)
+    unsure |= (seeds.verdict == WITH_CHANGES) & (short_steps == UNDECIDED)
+    as_printed = (verdict == REPRODUCED) | (seeds.verdict == REPRODUCED)
+    return list(seeds.verdict.mask(unsure & ~as_printed, UNDECIDED))
 
 
 def changes(screened: pd.DataFrame, verdicts: dict[str, str]) -> pd.DataFrame:

@@ -48,7 +48,8 @@ def ledger(read: Read) -> pd.DataFrame:
     notes = []
     for row in table.itertuples():
         others = seeds[seeds.id == row.id]
-        note = {"other_seeds": robustness(row.verdict, under_other_seeds(row.verdict, others))}
+        verdicts_there = under_other_seeds(row.verdict, row.short_steps, others)
+        note = {"other_seeds": robustness(row.verdict, verdicts_there)}
         if row.short_steps:
             note["short_steps_other_seeds"] = robustness(row.short_steps, list(others.short_steps))
             verdicts = {AS_PRINTED: row.as_printed, SHORT_STEPS: row.short_steps}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-PAPER_RUNS = 50
+from ffm.study.inference import intervals
+from ffm.study.rows import PAPER_RUNS
 
 
 class Part(NamedTuple):
@@ -37,6 +38,17 @@ def fact(holds: bool) -> Part:
 def found(seen: bool, runs: int) -> Part:
     """One run can show that something is found. A miss counts only in as many as the paper's."""
     return fact(seen) if seen or runs >= PAPER_RUNS else UNKNOWN
+
+
+def usually_found(hits: int, runs: int) -> Part:
+    """Whether as many runs as the paper's would find it more often than not."""
+    even_odds = 1 - 0.5 ** (1 / PAPER_RUNS)
+    return Part(*np.subtract(intervals.of_share([1.0 * (np.arange(runs) < hits)]), even_odds))
+
+
+def more_than(count: int, parts: Iterable[Part]) -> Part:
+    """Whether more than so many of them hold."""
+    return Part(*(np.array(list(parts)) >= 0).sum(axis=0) - count - 1)
 
 
 def all_of(parts: Iterable[Part]) -> Part:

@@ -91,7 +91,7 @@ def on_runs(
     Those are compared on success, unless `retest` names some to put to the same test.
     """
     rows = answered(rows)
-    control = partial(_retested, rows, test, retest) if retest else partial(beside_controls, rows)
+    control = partial(retested, rows, test, retest) if retest else partial(beside_controls, rows)
     finding = across(each_reading(rows[rows.control == METHOD], test), control, paper, says)
     return with_caveat(finding, rows)
 
@@ -124,7 +124,7 @@ def as_well(controls: Iterable[str]) -> str:
     return f"{AS_WELL}: {names}." if names else "No control does as well."
 
 
-def _retested(rows: pd.DataFrame, test: Test, controls: Iterable[str], reading: str) -> str:
+def retested(rows: pd.DataFrame, test: Test, controls: Iterable[str], reading: str) -> str:
     runs = _by_control(rows, reading)
     outcomes = {name: test(runs[name]) for name in (METHOD, *controls) if name in runs}
     met = {name: shortfall(parts).value for name, (parts, _) in outcomes.items()}  # type: ignore[arg-type]

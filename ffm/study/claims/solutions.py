@@ -7,10 +7,19 @@ import pandas as pd
 
 from ffm.study import stats
 from ffm.study.claims.claim import Finding, Read, by_parts, claim, of
-from ffm.study.claims.parts import at_least, fact, found
-from ffm.study.claims.readings import Outcome, as_well, on_runs, rank
+from ffm.study.claims.parts import Part, at_least, fact, found, more_than, usually_found
+from ffm.study.claims.readings import (
+    Outcome,
+    across,
+    as_well,
+    each_reading,
+    on_runs,
+    rank,
+    retested,
+    with_caveat,
+)
 from ffm.study.output.files import last_digit, points_in
-from ffm.study.rows import EVERY_CONTROL, METHOD
+from ffm.study.rows import EVERY_CONTROL, METHOD, answered
 from ffm.study.sections import table2
 
 TABLE2 = "04_table2"
@@ -55,22 +64,6 @@ for number in range(1, 10):
     )(partial(stated_optimum, number))
 
 
-def on_table2(
-    rows: pd.DataFrame,
-    seen: Callable[[pd.DataFrame], pd.Series],
-    heading: str,
-    says: str,
-    paper: str = "",
-) -> Finding:
-    """`seen` says which of the things that a claim lists some run has found."""
-
-    def test(runs: pd.DataFrame) -> Outcome:
-        each, count = seen(runs), runs.groupby("problem").size().min()
-        return [found(one, count) for one in each], {heading: of(each)}
-
-    return on_runs(rows, test, paper, EVERY_CONTROL, says)
-
-
 @claim(
     "table2-optima",
     "§5.2.3",
@@ -80,41 +73,68 @@ def on_table2(
     "Table 2's optima are reached",
 )
 def table2_optima(read: Read) -> Finding:
-    def solved(runs: pd.DataFrame) -> pd.Series:
-        return runs.groupby("problem").solved.any()
+    def test(runs: pd.DataFrame) -> Outcome:
+        rows = runs.groupby("problem").solved
+        return list(map(found, rows.any(), rows.size())), {"Rows solved": of(rows.any())}
 
-    return on_table2(read("table2_runs"), solved, "Rows solved", "some run solves {} rows")
+    return on_runs(read("table2_runs"), test, "", EVERY_CONTROL, "some run solves {} rows")
+
+
+def on_minimisers(
+    read: Read,
+    printed: pd.DataFrame,
+    parts: Callable[[pd.DataFrame], list[Part]],
+    says: str,
+    paper: str = "",
+) -> Finding:
+    """`parts` is of a table of the minimisers, with a column that says whether each is `found`.
+
+    Which of them 50 runs meet is a matter of luck, so more runs say what is usual.
+    """
+
+    def judged(runs: pd.DataFrame, finds: Callable[[int, int], Part], heading: str) -> Outcome:
+        table = table2.minimisers(runs, printed)
+        made = table.problem.map(runs.groupby("problem").size())
+        each = parts(table.assign(found=list(map(finds, table.our_runs, made))))
+        return each, {heading: of(pd.Series([part.value >= 0 for part in each]))}
+
+    usual = partial(judged, finds=usually_found, heading="Usually, in 50 runs")
+    once = partial(judged, finds=lambda hits, _: fact(hits > 0), heading="In our first 50")
+    fifty = answered(read("table2_runs")).merge(printed[["problem"]])
+    first = each_reading(fifty[fifty.control == METHOD], once)
+    outcomes = {
+        name: (each, first[name][1] | figures)  # type: ignore[operator]
+        for name, (each, figures) in each_reading(answered(read("minimisers_runs")), usual).items()
+    }
+    control = partial(retested, fifty, once, EVERY_CONTROL)
+    return with_caveat(across(outcomes, control, paper, says), fifty)
 
 
 @claim(
     "table2-minimisers",
     "§5.2.3",
     "Repeated runs find the minimisers listed in Table 2.",
-    "Each is found by one of 50 runs.",
+    "Fifty runs find each more often than not, as its share of all our runs shows.",
     TABLE2,
     "Table 2's minimisers are found",
 )
 def table2_minimisers(read: Read) -> Finding:
-    printed = read("paper/table2")
+    def listed(table: pd.DataFrame) -> list[Part]:
+        return list(table.found[table.in_paper != "no"])
 
-    def listed(runs: pd.DataFrame) -> pd.Series:
-        return table2.minimisers(runs, printed).query("in_paper != 'no'").our_runs > 0
-
-    return on_table2(read("table2_runs"), listed, "Minimisers found", "the runs find {}")
+    says = "our first 50 runs find {}, and 50 runs usually find {}"
+    return on_minimisers(read, read("paper/table2"), listed, says)
 
 
 def more_minimisers(number: int, read: Read) -> Finding:
     printed = of_problem(read("paper/table2"), number)
 
-    def more(runs: pd.DataFrame) -> pd.Series:
-        rows = table2.minimisers(runs, printed)
-        return (rows.our_runs > 0).groupby(rows.problem).sum() > rows.groupby(
-            "problem"
-        ).in_ref9.sum()
+    def more(table: pd.DataFrame) -> list[Part]:
+        return [more_than(row.in_ref9.sum(), row.found) for _, row in table.groupby("problem")]
 
     ours, theirs = (len(points_in(" ".join(printed[k]))) for k in ("minimisers", "minimisers_ref9"))
-    rows, says = of_problem(read("table2_runs"), number), "the runs find more on {} rows of Table 2"
-    return on_table2(rows, more, "Rows with more", says, f"{ours}, against {theirs}")
+    says = "our first 50 runs find more on {} rows of Table 2, and 50 runs usually do on {}"
+    return on_minimisers(read, printed, more, says, f"{ours}, against {theirs}")
 
 
 for number in (2, 5, 7):
@@ -122,7 +142,8 @@ for number in (2, 5, 7):
         f"more-minimisers-{number}",
         "Abstract, §5.2.3",
         f"On Problem {number} the method finds more global minimisers than Zhang et al.",
-        "On each row, 50 runs end at more of them than Table 2 quotes from that work.",
+        "On each row, those that 50 runs find more often than not outnumber those that Table 2 "
+        "quotes from that work.",
         TABLE2,
         f"More minimisers than Zhang et al., Problem {number}",
     )(partial(more_minimisers, number))

@@ -10,9 +10,8 @@ from scipy.stats import t as student
 
 from ffm.problems import PROBLEMS
 from ffm.study import stats
-from ffm.study.claims.parts import PAPER_RUNS
 from ffm.study.output import style
-from ffm.study.rows import METHOD, answered, as_returned
+from ffm.study.rows import METHOD, PAPER_RUNS, answered, as_returned
 from ffm.study.runs import Experiment
 
 
