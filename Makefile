@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce claims readings seeds benchmark everything solve html pdf test lab clean lock
+.PHONY: help reproduce claims readings seeds benchmark everything solve html pdf test test-slow lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
@@ -12,9 +12,12 @@ override _given := $(filter-out PYTHON,$(sort \
 	$(foreach _name,$(.VARIABLES),$(if $(findstring command,$(origin $(_name))),$(_name)))))
 $(foreach _name,$(_given),$(eval override $(_name) := $$(value $(_name)))$(eval export $(_name)))
 
-# Inside the environment made from environment.yml there is nothing to install.
-override _probe := import importlib.metadata as m; m.version("papermill"); m.version("filled-function-method"); print(1)
-ifeq ($(if $(filter ffm,$(notdir $(CONDA_DEFAULT_ENV))),$(shell python -c '$(_probe)' 2>/dev/null)),1)
+# Nothing is installed if some other active environment has this checkout, and can run its notebooks.
+override _probe := import os, sys; from importlib.util import find_spec; \
+	assert os.path.samefile(find_spec("ffm").origin, "ffm/__init__.py") and find_spec("papermill"); \
+	print(os.path.realpath(sys.prefix) != os.path.realpath(".venv"))
+override _active := $(value CONDA_DEFAULT_ENV)$(value CONDA_PREFIX)$(value VIRTUAL_ENV)
+ifeq ($(if $(_active),$(shell python -P -c '$(_probe)' 2>/dev/null)),True)
 override _python := python
 override _needs =
 else
@@ -23,11 +26,14 @@ override _needs = $(addprefix .venv/has-,$1)
 endif
 override _dask := $(if $(value SCHEDULER),dask)
 override _benchmark := benchmark-base fcmaes nlopt
+override _pytest = $(_python) -m pytest -q --numprocesses auto --maxprocesses 4
+# pip may be set to install for the user, which it cannot do in a .venv.
+override _install = $(_python) -m pip install --quiet --no-user --constraint requirements.lock
 # -P keeps a user's own files from hiding the modules that we import.
 override _study = $(_python) $(if $(filter solve,$@),-P) -m ffm.study $@ --exported --from-environment $(_given)
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
 
 reproduce: $(call _needs,notebooks $(_dask)) ## Redo the replication. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
 	@$(_study)
@@ -56,12 +62,16 @@ html: $(call _needs,notebooks) ## Write the article, the notebooks and the manua
 pdf: $(call _needs,notebooks pdf) ## Typeset the article as site/article.pdf
 	@$(_study)
 
-test: $(call _needs,notebooks $(_benchmark) dask pdf test) ## Run ruff, mypy, pytest and nbval
+test: $(call _needs,notebooks test) ## Run the linters, nbval, and the tests of the method and the verdicts
 	$(_python) -m ruff check .
 	$(_python) -m ruff format --check .
+	$(_python) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 	$(_python) -m mypy
-	$(_python) -m pytest -q --numprocesses auto --maxprocesses 4
-	$(_python) -m pytest -q --nbval --nbval-current-env notebooks
+	$(_pytest)
+	$(_pytest) --nbval --nbval-current-env --dist loadfile notebooks
+
+test-slow: $(call _needs,notebooks $(_benchmark) dask pdf test test-slow) ## Test make, a cluster, the pages and the other solvers
+	$(_pytest) tests/slow
 
 lab: $(call _needs,notebooks) ## Open the notebooks in JupyterLab
 	PATH="$$PWD/.venv/bin:$$PATH" $(_python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
@@ -80,10 +90,10 @@ lock: ## Update requirements.lock from pyproject.toml (needs uv)
 	@touch $@
 
 .venv/has-%: .venv/ready pyproject.toml requirements.lock
-	$(_python) -m pip install --quiet --constraint requirements.lock --editable ".[$*]"
+	$(_install) --editable ".[$*]"
 	@touch $@
 
 # Some platforms have no wheel of these. The solver that needs one is then skipped, by name.
 .venv/has-fcmaes .venv/has-nlopt: .venv/has-%: .venv/ready requirements.lock
-	@$(_python) -m pip install --quiet --constraint requirements.lock --only-binary $* $* \
+	@$(_install) --only-binary $* $* \
 		&& touch $@ || echo "Going on without $*, which cannot be installed here."

@@ -3,7 +3,7 @@ name: ffm
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11  # that of the committed results. Binder needs it pinned
   - make
   - pip
   - cloudpickle>=3
@@ -21,7 +21,6 @@ dependencies:
   - papermill>=2.6
   - pygments>=2.18
   - threadpoolctl>=3.5
-  - cma>=4
   - nlopt>=2.9
   - distributed>=2025.1
   - hypothesis>=6.100
@@ -32,7 +31,9 @@ dependencies:
   - pyyaml>=6
   - ruff>=0.8
   - pip:
-      - fcmaes>=2.1; python_version < "3.14" and (sys_platform != "darwin" or platform_machine == "arm64")
+      - cma>=4.6
+      - fcmaes>=2.1; sys_platform != "darwin" or platform_machine == "arm64"
+      - import-linter>=2.1
       - ioh>=0.3.22
       - latex2mathml>=3.77
       - playwright>=1.49

@@ -58,9 +58,19 @@ class Checkout:
         self.path = path
         for name in ("ffm", "notebooks", "data", "figures", "tests", "docs"):
             shutil.copytree(ROOT / name, path / name, ignore=shutil.ignore_patterns("__pycache__"))
-        for name in ("Makefile", "README.md", "pyproject.toml"):
+        for name in ("Makefile", "README.md", "pyproject.toml", "requirements.lock"):
             shutil.copy(ROOT / name, path)
-        ours = ("MAKE", "FFM_", "SEED", "RUNS", "JOBS", "SCHEDULER", "NOTEBOOK")
+        ours = (
+            "MAKE",
+            "FFM_",
+            "SEED",
+            "RUNS",
+            "JOBS",
+            "SCHEDULER",
+            "NOTEBOOK",
+            "CONDA_",
+            "VIRTUAL_ENV",
+        )
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
         self.env = inherited | {
             "PYTHONPATH": str(path),

@@ -305,10 +305,3 @@ def test_the_readme_quotes_the_results():
     text = quoting.SPAN.sub(lambda span: re.sub("<.*?>", "", span[0]), readme.refreshed())
     assert all(tally in text for tally in ledger.tallies(committed("claims")).values())
     assert len(text.split()) <= 800
-
-
-def test_make_claims_prints_the_ledger_whatever_is_exported(checkout):
-    checkout.env |= {"SEED": "7", "JOBS": "many", "RUNS": "1"}
-    lines = checkout.run("make", "claims").stdout.splitlines()
-    headings = [line.split()[:2] for line in lines if "  (" in line and line[0] != " "]
-    assert headings == [[verdict, id] for id, verdict in LEDGER.verdict.items()]

@@ -11,10 +11,10 @@ from ffm.problems import PROBLEMS
 from ffm.study import stats
 from ffm.study.output import files
 from ffm.study.readings.reading import Reading
-from ffm.study.readings.twenty import TWENTY
 from ffm.study.runs import one_run
 from ffm.study.sections import local_solver
 from ffm.study.sections.published import CASES, Case, stand_in
+from ffm.study.twenty import TWENTY
 
 PUBLISHED = files.read_paper("calls", "fmincon").set_index("problem").calls.astype(int)
 ONE = PROBLEMS["1"]

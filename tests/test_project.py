@@ -26,7 +26,7 @@ DECLARED -= {"filled-function-method[benchmark-base]"}
 
 def test_environment_yml_matches_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    tools = {"python" + PROJECT["requires-python"], "make", "pip", "-e ."}
+    tools = {"python" + PROJECT["requires-python"].removeprefix(">"), "make", "pip", "-e ."}
     listed = {line.partition(";")[0] for line in (*conda, *pip["pip"])}
     assert listed == DECLARED - {"scipy>=1.15"} | tools  # the benchmark needs a later one
 
@@ -153,9 +153,3 @@ def test_each_link_to_a_notebook_s_heading_has_the_capitals_that_jupyterlab_need
     }
     assert linked
     assert linked - headings == set()
-
-
-def test_only_the_entry_point_imports_the_commands():
-    sources = [path for path in (ROOT / "ffm").rglob("*.py") if "commands" not in path.parts]
-    importers = [path.name for path in sources if "study.commands" in path.read_text("utf-8")]
-    assert importers == ["__main__.py"]

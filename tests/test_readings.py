@@ -14,11 +14,12 @@ from ffm.study.commands.readings import SEED
 from ffm.study.inference.agreement import disagreements, labels
 from ffm.study.multistart import controlled
 from ffm.study.output import files, provenance
-from ffm.study.readings import design, screen, tuning, weights
+from ffm.study.readings import weights
 from ffm.study.readings.reading import ALGORITHMS, CHOICES, Reading
-from ffm.study.readings.twenty import TWENTY
 from ffm.study.runs import one_run, repeat
+from ffm.study.screen import design, trials, tuning
 from ffm.study.sections.readings import of_rows
+from ffm.study.twenty import TWENTY
 
 MINIMA = [
     -29763.233, -1.899599, -12.031249, -3.850451, -1.489073, -0.824239, -1.601308, -14.508008,
@@ -55,7 +56,7 @@ def test_every_answer_is_screened_whether_or_not_it_replays_the_examples():
     ],
 )
 def test_which_readings_replay_the_first_example(reading, replays, shift):
-    row = screen._replay((reading, committed("paper/walkthrough"), shift))
+    row = trials._replay((trials._examples(reading), committed("paper/walkthrough"), shift))
     assert row["replays_conventional"] == replays
 
 

@@ -1,4 +1,5 @@
 import re
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from ffm.study.commands import changes
 from ffm.study.multistart import multistart
 from ffm.study.notebook import Notebook
 from ffm.study.output import files, provenance
+from ffm.study.readings.reading import ALGORITHMS, Reading
+from ffm.study.rows import as_row
 from ffm.study.runs import Experiment, one_run, repeat
-from ffm.study.variants import WITHOUT_G
+from ffm.study.variants import WITHOUT_G, Bowl, Jumping
 
 EXPERIMENTS = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
 
@@ -99,3 +102,21 @@ def test_the_comparison_with_the_committed_results_says_what_changed(monkeypatch
 @pytest.mark.parametrize(("text", "unit"), [("1.71", 0.01), ("-9.62e+006", 1e4), ("0", 1)])
 def test_last_printed_digit(text, unit):
     assert files.last_digit(text) == pytest.approx(unit)
+
+
+@pytest.mark.parametrize("algorithm", [*ALGORITHMS.values(), Reading("f"), Reading(change="dip")])
+def test_runs_shared_because_g_never_acted_are_those_that_each_would_make(
+    monkeypatch, shift, algorithm
+):
+    monkeypatch.setenv("FFM_WORKERS", "1")
+    changes = [{}, {"filled": Bowl}, {"r": 1e6, "rho": 4}, {"term": "well"}, {"filled": Jumping}]
+    problems = [PROBLEMS[name] for name in ("1", "4", "9 (n=3)")]
+    plan = [algorithm.on(problem, {}, **change) for problem in problems for change in changes]
+    alone = pd.DataFrame(
+        as_row(each.problem, one_run(each, shift, run)) for each in plan for run in range(4)
+    )
+    for order in (plan, plan[1:2] + plan):  # the run without g may come first
+        with mock.patch("ffm.study.runs.one_run", wraps=one_run) as made:
+            shared = repeat(order, shift, 4)[-len(alone) :].reset_index(drop=True)
+        pd.testing.assert_frame_equal(shared[alone.columns], alone, check_exact=True)
+        assert made.call_count < len(alone)

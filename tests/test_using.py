@@ -1,10 +1,9 @@
-"""What a reader or a user meets: the README's example, the plots, `make solve` and `make html`."""
+"""What a reader or a user meets: the README's example, the plots, and their own input."""
 
 import pickle
 import re
 import subprocess
 import sys
-from html.parser import HTMLParser
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -16,8 +15,9 @@ from ffm import plot
 from ffm.problems import PROBLEMS
 from ffm.study import user_input
 from ffm.study.clusters import lennard_jones
-from ffm.study.commands import pdf, site
+from ffm.study.commands import site
 from ffm.study.errors import UsageError
+from ffm.study.notebook import Notebook
 from ffm.study.output import files
 from ffm.study.output.files import RESULTS, ROOT
 
@@ -109,41 +109,6 @@ def test_a_mistake_gets_one_line(function, bounds, message):
         user_input.check(function, bounds)
 
 
-def test_make_solve_on_a_file_as_windows_saves_it(checkout, shift):
-    code = "\ufeffdef f(x):\r\n    return (x[0] - 2) ** 2 + 3\r\n"
-    (checkout.path / "Zoë's $model.py").write_bytes(code.encode())
-    before = checkout.published()
-    settings = "FUNCTION=Zoë's $model.py:f", "BOUNDS=[(-5, 5)]", "RUNS=2", f"SEED={shift}"
-    done = checkout.run("make", "solve", *settings)
-    assert "Lowest: f = 3 at x = (2" in done.stdout.replace("1.9999999", "2")
-    assert checkout.published() == before
-
-
-def test_what_make_solve_prints_and_saves_gives_its_f_again(checkout, shift):
-    """The model lies in the clone, beside files with the names of modules that we use."""
-    # A real clone is on the path after what is installed.
-    (checkout.path / "site").mkdir()
-    (checkout.path / "site/sitecustomize.py").write_text(
-        f"import sys\nsys.path = [p for p in sys.path if p != {str(ROOT)!r}]\n"
-        f"sys.path.append({str(checkout.path)!r})\n"
-    )
-    checkout.env["PYTHONPATH"] = str(checkout.path / "site")
-    (checkout.path / "tqdm.py").write_text("from statistics import WHEN\n")
-    (checkout.path / "statistics.py").write_text("WHEN = 1700000000.25\n")
-    (checkout.path / "model.py").write_text(
-        "import tqdm\ndef f(x): return (x[0] - tqdm.WHEN) ** 2 + 1 / 3\n"
-    )
-    settings = "FUNCTION=model.py:f", "BOUNDS=[(1.7e9 - 9, 1.7e9 + 9)]", "RUNS=1", f"SEED={shift}"
-    done = checkout.run("make", "solve", *settings)
-    assert done.returncode == 0, done.stderr
-    (saved,) = (checkout.path / "scratch").glob(f"*/{RESULTS}/your_problem_runs.csv")
-    printed = re.search(r"Lowest: f = (\S+) at x = (.*)", done.stdout).groups()
-    for fun, text in [printed, *files.read_result(saved)[["fun", "x"]].to_numpy()]:
-        ((x,),) = files.points_in(text)
-        assert (x - 1700000000.25) ** 2 + 1 / 3 == pytest.approx(float(fun), rel=1e-11)
-    assert float(printed[0]) == pytest.approx(1 / 3)
-
-
 def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
     for name, code in {
         "cycler.py": "import helper, os\ndef f(x):\n    import json.parts\n"
@@ -167,67 +132,21 @@ def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
         assert subprocess.check_output(command, cwd=tmp_path, text=True) == "(1, 2, 3, '/')\n"
 
 
-def test_make_solve_saves_what_it_has_when_the_function_fails(checkout, shift):
-    (checkout.path / "model.py").write_text(
-        "from concurrent.futures import ProcessPoolExecutor\n"
-        "left = list(range(30))\n"
-        "def part(x): return (x - 2) ** 2 + 3\n"
-        "def f(x):\n"
-        "    left.pop()\n"
-        "    with ProcessPoolExecutor(1) as pool: return sum(pool.map(part, x))\n"
-    )
-    done = checkout.run("make", "solve", "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]", f"SEED={shift}")
-    assert "IndexError" in done.stderr
-    (saved,) = (checkout.path / "scratch").glob("*/unfinished_runs_*.csv")
-    assert saved.name in done.stdout
-    assert files.read_result(saved).loc[0, ["fun", "nfev"]].tolist() == pytest.approx([3, 30])
-
-
-def test_make_solve_saves_its_best_point_even_if_the_function_crashes_python(checkout, shift):
-    (checkout.path / "model.py").write_text(
-        "import os\n"
-        "left = list(range(100))\n"
-        "def f(x): return (x[0] - 2) ** 2 + 3 if left.pop() else os._exit(1)\n"
-    )
-    done = checkout.run("make", "solve", "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]", f"SEED={shift}")
-    assert "its kernel died" in done.stderr
-    (saved,) = (checkout.path / "scratch").glob("*/unfinished_runs_*.csv")
-    assert files.read_result(saved).fun.min() == pytest.approx(3)
-
-
 def test_dollars_in_code_are_not_maths():
     page = site.prose("`$HOME` and `$PWD`, but $x^2$.\n\n```sh\necho $a $b\n```")
     assert page.count("<math") == 1
     assert "<code>$HOME</code> and <code>$PWD</code>" in page
 
 
-def test_the_pdf_has_the_article_s_figures_and_none_of_its_code(tmp_path):
-    content = pdf.build(tmp_path / "article.pdf").read_bytes()
-    assert content.startswith(b"%PDF")
-    assert len(re.findall(rb"/Subtype ?/Image", content)) >= 8
-    assert "nb.figure" not in pdf._markdown(tmp_path)
+@pytest.mark.parametrize("code", ["sys.exit()", "def f(x): sys.exit()", "def f(x): sys.exit('no')"])
+def test_an_exit_is_a_mistake_like_any_other(tmp_path, code):
+    (tmp_path / "model.py").write_text(f"import sys\n{code}")
+    with pytest.raises(UsageError, match=r"FUNCTION.*SystemExit"):
+        user_input.check(f"{tmp_path / 'model.py'}:f", "[(0, 1)]")
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.ids, self.links, self.tags = set(), [], []
-        self.feed(path.read_text("utf-8"))
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-        self.ids |= {value for name, value in attrs if name == "id"}
-        self.links += [v for name, v in attrs if name in ("href", "src") and v[:5] != "data:"]
-
-
-def test_the_site_opens_on_the_article_and_every_link_leads_somewhere(tmp_path):
-    assert "<title>A new filled function, replicated</title>" in site.build(tmp_path).read_text(
-        "utf-8"
-    )
-    pages = {path.name: Page(path) for path in tmp_path.glob("*.html")}
-    assert {"math", "table", "img"} <= set(pages["01_filled_function.html"].tags)
-    for name, page in pages.items():
-        assert not re.search(r"\$|>\\[a-zA-Z]+<", (tmp_path / name).read_text("utf-8")), name
-        for target, _, anchor in (link.partition("#") for link in page.links):
-            assert (tmp_path / (target or name)).is_file()
-            assert not anchor or anchor in pages[target or name].ids
+def test_outside_a_clone_the_study_asks_for_one(monkeypatch, tmp_path):
+    monkeypatch.setattr(files, "ROOT", tmp_path)
+    for begin in (Notebook, files.read_paper):
+        with pytest.raises(UsageError, match="needs a clone"):
+            begin("table2")

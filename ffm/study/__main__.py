@@ -119,12 +119,13 @@ def main() -> None:
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     try:
+        files.require_a_clone()
         settings = gather(arguments)
         choose_workers(settings)
         resumable = settings_of(arguments.command)  # the others do no runs
         with workspace.opened(arguments.command, settings) if resumable else nullcontext():
             COMMANDS[arguments.command](settings)
-    except UsageError as error:
+    except (UsageError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
         sys.exit("error: interrupted")

@@ -19,7 +19,6 @@ from ffm.study.rows import EVERY_CONTROL, METHOD, OUTCOME
 from ffm.study.running import store
 from ffm.study.running.seeds import seed_for
 from ffm.study.runs import Experiment, counted, repeat
-from ffm.study.variants import Bowl
 
 Record = tuple[list[tuple[int, float]], str]  # each new best value with its cost; the best point
 
@@ -35,7 +34,7 @@ def controlled(
     for control in controls:
         checks.one_of("a control", control, EVERY_CONTROL)
     named = {(e.problem.name, *e.labels.values()): e for e in experiments}
-    searches = {METHOD: lambda e: e, "no Step 5": _first_descent, "g = 0": _without_g}
+    searches = {METHOD: lambda e: e, "no Step 5": _first_descent, "g = 0": Experiment.without_g}
     plan = [
         replace(search(experiment), labels=experiment.labels | {"control": control})
         for experiment in named.values()
@@ -65,11 +64,6 @@ def _first_descent(experiment: Experiment) -> Experiment:
     kept = {k: options[k] for k in ("method", "solver", "reach", "b", "m") if k in options}
     variant = Variant(reach=variant.reach, damped=variant.damped)
     return replace(experiment, options=kept | {"B": 1}, variant=variant)
-
-
-def _without_g(experiment: Experiment) -> Experiment:
-    options = {k: v for k, v in experiment.options.items() if k not in ("term", "r_growth")}
-    return replace(experiment, options=options, variant=replace(experiment.variant, filled=Bowl))
 
 
 def _again(

@@ -3,11 +3,13 @@
 import io
 import json
 import textwrap
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
+from scipy.optimize import OptimizeResult
 
 from ffm.study import tables
 from ffm.study.claims import ledger
@@ -15,12 +17,15 @@ from ffm.study.errors import NotYetRun
 from ffm.study.inference import agreement
 from ffm.study.output import files, provenance, quoting, style
 from ffm.study.output.files import RESULTS, ROOT
+from ffm.study.output.locks import turn
 
 
 class Notebook:
     def __init__(self, name: str, seed: int | None = None) -> None:
+        files.require_a_clone()
         self.name, self.seed = name, seed
         self._sources: set[str] = set()
+        self._fresh: dict[str, pd.DataFrame] = {}  # runs as made here, which may not be those saved
         style.use()
 
     def paper(self, name: str) -> pd.DataFrame:
@@ -57,6 +62,7 @@ class Notebook:
         Every later output is then the same on any processor and is compared exactly.
         """
         path, text = f"{RESULTS}/{name}_runs.csv", files.to_csv(rows)
+        self._fresh[name] = rows
         if files.checking():
             fresh = files.read_result(io.StringIO(text))
             committed = agreement.same_runs(files.read_result(ROOT / path), fresh)
@@ -65,6 +71,16 @@ class Notebook:
         else:
             self._save(path, text, "One row a run")
         return self.result(f"{name}_runs")
+
+    def first_run(self, result: OptimizeResult, name: str, **labels: str) -> None:
+        """Show the first saved run with those labels. Under nbval `result` must be that run."""
+        fresh, saved = (
+            rows.merge(pd.DataFrame([labels])).iloc[0]
+            for rows in (self._fresh[name], self.result(f"{name}_runs"))
+        )
+        if files.checking() and (result.nfev, result.fun) != (fresh.nfev, fresh.fun):
+            raise AssertionError(f"that call does not give the run in {name}_runs.csv")
+        self.say(f"That run reaches f = {saved.fun:.4g}, and makes {saved.nfev:,} calls.")
 
     def table(
         self, name: str, table: pd.DataFrame, show: bool = True, about: str = ""
@@ -143,4 +159,6 @@ class Notebook:
 
     def _save(self, path: str, content: str | bytes, about: str) -> None:
         maker, folder = f"notebooks/{self.name}.ipynb", files.output_folder()
-        provenance.save(folder, path, content, maker, self._sources, self.seed, about)
+        # A command runs two notebooks at once, and both add to one provenance.csv.
+        with turn("saving") if files.in_a_command() else nullcontext():
+            provenance.save(folder, path, content, maker, self._sources, self.seed, about)

@@ -1,11 +1,10 @@
 """Seeded runs of the paper's methods, one row each."""
 
 import math
-import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from scipy.optimize import OptimizeResult
@@ -17,47 +16,42 @@ from ffm.core.box import Box, read_bounds
 from ffm.core.calling import Many, as_columns
 from ffm.core.limits import Limits
 from ffm.core.objective import Objective
-from ffm.problems import PROBLEMS, Problem
-from ffm.settings import Settings, Variant
+from ffm.filled import TERMS, FilledFunction
+from ffm.problems import Problem
+from ffm.settings import Settings
 from ffm.status import Status
+from ffm.study.experiment import PAPER_METHODS
+from ffm.study.experiment import Experiment as Experiment
 from ffm.study.output import files
-from ffm.study.readings.twenty import TWENTY
 from ffm.study.rows import PHASES as PHASES
 from ffm.study.rows import as_row
 from ffm.study.running import store
 from ffm.study.running.seeds import seed_for
+from ffm.study.variants import watched
 
-KNOWN = PROBLEMS | TWENTY
-PAPER_METHODS = ("ruls", "conventional")
+Key = tuple[str, int, int]
 CHECKED = 1 / 3  # the share of each experiment's runs that `make test` redoes
 LEAST_CHECKED = 10  # with fewer, a problem whose every run had changed might pass for chance
 
 
-@dataclass(frozen=True)
-class Experiment:
-    problem: Problem
-    options: dict[str, Any]  # for ffm.minimize
-    labels: dict[str, Any] = field(default_factory=dict)  # the columns that tell it from others
-    variant: Variant = field(default_factory=Variant)
-    share: float = 1  # of the usual number of runs: less where they are slow
+class Run(NamedTuple):
+    experiment: Experiment
+    seed: int
+    number: int
+    own: str  # the experiment's identity
+    kin: str  # the same, whatever g
 
-    def settings(self) -> Settings | None:
-        """None if the options go beyond those of the paper's methods."""
-        rest = {k: v for k, v in self.options.items() if k not in ("method", "jac", "target")}
-        ours = self.options.get("method") in PAPER_METHODS
-        return (
-            Settings(**rest) if ours and rest.keys() <= {f.name for f in fields(Settings)} else None
-        )
+    def key(self, identity: str) -> Key:
+        return identity, self.seed, self.number
 
-    def identity(self) -> str:
-        """The same for all experiments that make the same runs, where we can tell."""
-        problem, jac = self.problem, self.options.get("jac")
-        known = KNOWN.get(problem.name) is problem and jac in (None, problem.gradient)
-        known &= self.variant.filled.__module__.startswith("ffm.")  # the store knows no other code
-        if not (known and (settings := self.settings()) and settings.sample is None):
-            return uuid.uuid4().hex
-        method, target = self.options["method"], self.options.get("target")
-        return repr((problem.name, method, jac is None, target, settings, self.variant))
+
+class Done(NamedTuple):
+    own: str
+    row: dict[str, Any]
+    g_acted: bool
+
+    def serves(self, run: Run) -> bool:
+        return self.own == run.own or not self.g_acted
 
 
 def repeat(
@@ -71,12 +65,21 @@ def repeat(
     for experiment in experiments:
         count = math.ceil(round(runs * experiment.share, 6))
         count = checked(count, experiment.problem.n) if files.checking() else count
-        identity = experiment.identity()
-        plan += [((identity, seed, run), (experiment, seed, run)) for run in range(count)]
-    done = store.results(_one_row, dict(plan), bar)
+        own = experiment.identity()
+        kin = experiment.without_g().identity() if experiment.has_a_bowl() else own
+        plan += [Run(experiment, seed, run, own, kin) for run in range(count)]
+    # Until g acts, kindred experiments make the very same calls. So one run of each kin comes
+    # first, and stands for the others if g never acted in it.
+    firsts: dict[Key, Run] = {}
+    for run in plan:
+        firsts.setdefault(run.key(run.kin), run)
+    done = store.results(_first_of_its_kin, firsts, bar)
+    others = {run.key(run.own): run for run in plan if not done[run.key(run.kin)].serves(run)}
+    rows = store.results(_one_row, others, bar)
     return pd.DataFrame(
-        {"problem": experiment.problem.name, **experiment.labels, "run": run, **done[key]}
-        for key, (experiment, _, run) in plan
+        {"problem": run.experiment.problem.name, **run.experiment.labels, "run": run.number}
+        | (rows.get(run.key(run.own)) or done[run.key(run.kin)].row)
+        for run in plan
     )
 
 
@@ -109,5 +112,17 @@ def _in_columns(problem: Problem) -> Many | None:
     return partial(as_columns, problem) if problem.n > 2 else None
 
 
-def _one_row(task: tuple[Experiment, int, int]) -> dict[str, Any]:
-    return as_row(task[0].problem, one_run(*task))
+def _one_row(run: Run) -> dict[str, Any]:
+    return as_row(run.experiment.problem, one_run(run.experiment, run.seed, run.number))
+
+
+def _first_of_its_kin(run: Run) -> Done:
+    experiment, met = run.experiment, list[float]()
+    if not experiment.has_a_bowl():
+        return Done(run.own, _one_row(run), g_acted=True)
+    filled: Any = experiment.variant.filled
+    if filled is FilledFunction:
+        filled = TERMS[experiment.options.get("term", Settings.term)]
+    variant = replace(experiment.variant, filled=watched(filled, met))
+    row = _one_row(run._replace(experiment=replace(experiment, variant=variant)))
+    return Done(run.own, row, g_acted=bool(met))

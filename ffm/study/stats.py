@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ffm.core.checks import Array
 from ffm.study.inference import intervals
@@ -113,23 +112,3 @@ def _by_problem(rows: pd.DataFrame) -> list[np.ndarray]:
 
 def _columns(name: str, value: float, low: float, high: float) -> dict[str, float]:
     return {name: value, f"{name}_low": low, f"{name}_high": high}
-
-
-# Kept for programs that call them. With few runs their intervals are too narrow.
-
-RESAMPLES = 2000
-
-
-def resample(size: int) -> np.ndarray:
-    return np.random.default_rng(size).integers(size, size=(RESAMPLES, size))
-
-
-def with_interval(name: str, value: float, replicates: Array) -> dict[str, float]:
-    defined = replicates[~np.isnan(replicates)]
-    low, high = np.quantile(defined if len(defined) else value, [0.025, 0.975], method="nearest")
-    return _columns(name, value, low, high)
-
-
-def wilson(successes: int, trials: int) -> tuple[float, float]:
-    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
-    return low, high

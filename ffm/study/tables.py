@@ -1,12 +1,12 @@
 """Tables for reading: Markdown and LaTeX."""
 
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ffm.study.output import typesetting
+from ffm.study.output.escaping import escape as escape
 
 # The tables that are saved as .md and .tex too. Add one only if the article shows it.
 TYPESET = """
@@ -18,7 +18,6 @@ TYPESET = """
     table2_minimisers table3 table3_controls table3_cost table3_samuelson theorem3_bounds
     theorem3_line walkthrough walkthrough_replays your_problem
 """.split()  # noqa: SIM905
-MARKUP = re.compile(r"[\\`*<|$&~]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])")
 
 
 def number(value: Any) -> str:
@@ -67,13 +66,6 @@ def cell(measure: dict[str, float]) -> str:
 def rounded(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
     """To so many significant digits."""
     return frame.map(lambda v: float(f"{v:.{digits}g}") if isinstance(v, float) else v)
-
-
-def escape(text: str) -> str:
-    """Markdown that shows `text` as it is."""
-    text = " ".join(text.split())
-    # Entities, because a notebook's MathJax would read some backslash escapes as maths.
-    return MARKUP.sub(lambda match: f"&#{ord(match[0])};", text)
 
 
 def markdown(

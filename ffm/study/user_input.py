@@ -48,7 +48,7 @@ def load_function(text: str) -> Callable[..., Any]:
         module = (
             _import_file(path) if is_file else importlib.import_module(neighbours.full_name(place))
         )
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise UsageError(f"FUNCTION: cannot load {place!r}: {_one_line(error)}") from None
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
@@ -118,10 +118,10 @@ def check(function: str, bounds: str) -> None:
     f, box = load_function(function), parse_bounds(bounds)
     try:
         ffm.minimize(f, box, maxfun=1, rng=0)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         problem = f"FUNCTION failed at a point of BOUNDS, with n = {len(box)}: {_one_line(error)}"
         raise UsageError(problem) from None
 
 
-def _one_line(error: Exception) -> str:
+def _one_line(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())

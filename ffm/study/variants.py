@@ -1,6 +1,7 @@
 """What the controls put in the place of Eq. 6."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ffm.core.checks import Array
 from ffm.earlier import Earlier
@@ -36,6 +37,23 @@ class Jumping(FilledFunction):
 
     def __call__(self, x: Array, fx: float) -> float:
         return super().__call__(x, fx) + (self.r if fx < self.f_star else 0)
+
+
+def watched(filled: Any, met: list[float]) -> Any:
+    """The same function, which adds to `met` each value below f(x*) that it is given."""
+
+    class Watched(filled):  # type: ignore[misc]
+        def __call__(self, x: Array, fx: float) -> Any:
+            if fx < self.f_star:
+                met.append(fx)
+            return filled.__call__(self, x, fx)
+
+        def depends_on_f(self, fx: float) -> bool:
+            if fx < self.f_star:  # a batch of points is put to this test alone
+                met.append(fx)
+            return bool(filled.depends_on_f(self, fx))
+
+    return Watched
 
 
 @dataclass(frozen=True)

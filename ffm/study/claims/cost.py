@@ -10,9 +10,9 @@ from ffm.study import tables
 from ffm.study.claims.claim import REFUTED, Finding, MissingRuns, Read, by_parts, claim, untestable
 from ffm.study.claims.parts import at_most
 from ffm.study.claims.readings import Outcome, across, each_reading
+from ffm.study.measures import calls
 from ffm.study.output.files import last_digit
 from ffm.study.rows import AS_PRINTED, SHORT_STEPS
-from ffm.study.sections import comparison
 
 COMPARISON = "03_conventional_vs_ruls"
 SAVING = 0.9  # a ratio of calls that counts as one
@@ -20,7 +20,7 @@ WITHOUT_RULS = "Each ratio is to the conventional method, which lacks only RULS.
 
 
 def _per_descent(read: Read, test: Callable[[pd.Series], Outcome], says: str) -> Finding:
-    table = comparison.per_descent(read("comparison_runs"))
+    table = calls.per_descent(read("comparison_runs"))
     outcomes = each_reading(table, lambda row: test(row.iloc[0]))
     return across(outcomes, lambda _: WITHOUT_RULS, says=says)
 
@@ -131,7 +131,7 @@ for method, section, name in (
 )
 def fewer_evaluations(read: Read) -> Finding:
     runs = read("comparison_runs").query("problem == '1' and gradient == 'differences'")
-    rows = comparison.ratios(runs)
+    rows = calls.ratios(runs)
     printed = read("paper/mean_calls").set_index("method").mean_calls.astype(float)
     theirs = printed.ruls / printed.conventional
 

@@ -11,8 +11,8 @@ from ffm.study import stats, tables
 from ffm.study.claims.claim import REFUTED, Finding, Read, claim, of
 from ffm.study.claims.parts import UNKNOWN, Part, all_of, at_least, at_most, fact, found
 from ffm.study.claims.readings import Outcome, on_runs
+from ffm.study.measures.calls import power_of_n
 from ffm.study.rows import AS_PRINTED, METHOD, PAPER_RUNS
-from ffm.study.sections.table3 import power_of_n
 
 TABLE3 = "05_table3"
 

@@ -8,7 +8,7 @@ from ffm.study import tables
 from ffm.study.claims.claim import REPRODUCED, Finding, Read, claim
 from ffm.study.claims.parts import UNKNOWN, Part, all_of, at_least, at_most
 from ffm.study.claims.readings import Outcome, across, each_reading
-from ffm.study.sections.sensitivity import NO_RULS, pooled, where_g_acts
+from ffm.study.measures.settings import NO_RULS, pooled, where_g_acts
 
 SENSITIVITY = "06_sensitivity"
 AS_ADVISED = "parameter == 'rho' or (parameter == 'r' and value >= 100)"  # the paper wants r large

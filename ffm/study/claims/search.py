@@ -18,9 +18,9 @@ from ffm.study.claims.readings import (
     on_runs,
     with_caveat,
 )
-from ffm.study.readings.twenty import TWENTY
+from ffm.study.measures.settings import NO_G, OURS, beside_eq6
 from ffm.study.rows import METHOD, answered
-from ffm.study.sections.rivals import NO_G, OURS, beside_eq6
+from ffm.study.twenty import TWENTY
 
 CONTROLS, RIVALS = "02a_controls", "06a_rivals"
 LEAD = 0.05  # in success, that counts as a real one

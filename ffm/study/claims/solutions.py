@@ -18,9 +18,9 @@ from ffm.study.claims.readings import (
     retested,
     with_caveat,
 )
+from ffm.study.measures import table2
 from ffm.study.output.files import last_digit, points_in
 from ffm.study.rows import EVERY_CONTROL, METHOD, answered
-from ffm.study.sections import table2
 
 TABLE2 = "04_table2"
 EITHER = "either, as it is about the problem"

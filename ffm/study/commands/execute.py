@@ -3,16 +3,37 @@
 import logging
 import os
 import re
+import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import nbformat
 import papermill
+from jupyter_client.manager import AsyncKernelManager
 from papermill.execute import ERROR_MARKER_TAG
 
 from ffm.study.errors import NotYetRun, UsageError
 from ffm.study.output import files, quoting
+
+
+class Kernel(AsyncKernelManager):
+    """Lets one thread stop the notebooks that others are running."""
+
+    started: ClassVar[list["Kernel"]] = []
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.started.append(self)
+
+    @classmethod
+    def stop_all(cls) -> None:
+        """Each has a process group of its own, with its workers."""
+        for kernel in cls.started:
+            if kernel.has_kernel and (group := getattr(kernel.provisioner, "pgid", None)):
+                with suppress(ProcessLookupError):
+                    os.killpg(group, signal.SIGTERM)
 
 
 def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
@@ -24,7 +45,6 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))
     for noisy in ("papermill", "asyncio"):  # a failure is reported once, below
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
-    bar = {"desc": f"{source.stem:<24}", "unit": "cell", "ncols": 88}
     # A user's files may lie in the clone, where they must not hide the modules that we import.
     safe_path = f"--InteractiveShellApp.ignore_cwd={'function' in parameters}"
     try:
@@ -33,13 +53,20 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
             _literal(target),
             parameters,
             kernel_name="python3",
-            progress_bar=bar,
+            kernel_manager_class=Kernel,
+            progress_bar=False,
             extra_arguments=["--log-level=CRITICAL", safe_path],
         )
-    except (Exception, KeyboardInterrupt) as error:
+    except Exception as error:
         if getattr(error, "ename", None) != NotYetRun.__name__:
             raise UsageError(f"{source.name} stopped {_where(target)}: {_why(error)}") from None
-    notebook = _stable(nbformat.read(target, as_version=4))
+    notebook = nbformat.read(target, as_version=4)
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    if any(output.get("ename") == "SystemExit" for output in outputs):  # a success, to papermill
+        raise UsageError(
+            f"{source.name} stopped {_where(target)}: SystemExit: sys.exit() was called"
+        )
+    notebook = _stable(notebook)
     if (quoted := folder / quoting.file_of(source.stem)).exists():
         numbers = quoting.read(quoted)
         for cell in notebook.cells:
@@ -68,7 +95,7 @@ def _where(target: Path) -> str:
 def _why(error: BaseException) -> str:
     if isinstance(error, papermill.PapermillExecutionError):
         return re.sub(r"\s+", " ", f"{error.ename}: {error.evalue}")
-    if isinstance(error, KeyboardInterrupt) or type(error).__name__ == "DeadKernelError":
+    if type(error).__name__ == "DeadKernelError":
         return "it was interrupted, or its kernel died"
     return f"{type(error).__name__}: {error}"
 

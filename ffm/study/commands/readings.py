@@ -9,9 +9,9 @@ from ffm.problems import PROBLEMS
 from ffm.study.commands import parameters, reproduce, workspace
 from ffm.study.output import files, provenance
 from ffm.study.output.files import RESULTS, ROOT
-from ffm.study.readings import design, follow_up, screen, summary, tuning
 from ffm.study.readings.reading import Reading
 from ffm.study.rows import AS_PRINTED, METHOD, SHORT_STEPS
+from ffm.study.screen import design, follow_up, summary, trials, tuning
 
 SEED = 100  # settings are tuned on this one, so no verdict may be reported on it
 SETTINGS = {"seed", "first"}
@@ -47,8 +47,8 @@ def readings(settings: dict[str, str]) -> Path:
 
 def screened(chosen: list[Reading], seed: int) -> dict[str, pd.DataFrame]:
     numbered = {str(number): reading for number, reading in enumerate(chosen, 1)}
-    replays = screen.replays(chosen, files.read_paper("walkthrough"), seed)
-    made = screen.runs_of(numbered, seed)
+    replays = trials.replays(chosen, files.read_paper("walkthrough"), seed)
+    made = trials.runs_of(numbered, seed)
     rows, verdicts = [], []
     for number, reading in tqdm(numbered.items(), "judging", ncols=88):
         runs = {

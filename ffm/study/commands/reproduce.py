@@ -1,13 +1,18 @@
 """`make reproduce`: run the notebooks, and publish only when all have finished."""
 
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from ffm.study.commands import parameters, workspace
-from ffm.study.commands.execute import execute
+from ffm.study.commands.execute import Kernel, execute
+from ffm.study.commands.progress import Progress, seconds, title
 from ffm.study.errors import UsageError
 from ffm.study.output.files import ROOT
+from ffm.study.running import workers
 
-LAST = {"claims": 1, "article": 2}  # they read the others' results
+STAGES = {"readings": 1, "claims": 1, "article": 2}  # they read what earlier stages make
 
 
 def notebooks() -> list[Path]:
@@ -18,8 +23,8 @@ def notebooks() -> list[Path]:
 def find(name: str) -> Path:
     """By its number, its name or both."""
     for path in notebooks():
-        number, _, title = path.stem.partition("_")
-        if Path(name).stem in (path.stem, title, number, number.removeprefix("0")):
+        number = path.stem.partition("_")[0]
+        if Path(name).stem in (path.stem, title(path), number, number.removeprefix("0")):
             return path
     choices = ", ".join(path.stem for path in notebooks())
     raise UsageError(f"NOTEBOOK must be one of {choices}; not {name!r}")
@@ -40,6 +45,35 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
         path: {k: parameters.parse(k, given[k], known[k]) for k in known if k in given}
         for path, known in defaults.items()
     }
-    with workspace.publishing(folder) as staging:
-        for path in sorted(plan, key=lambda path: LAST.get(path.stem.partition("_")[2], 0)):
-            execute(path, plan[path], staging)
+    progress = Progress(chosen)
+    with workspace.publishing(folder) as staging, closing(progress.bar):
+        for stage in range(3):
+            due = {path: plan[path] for path in plan if STAGES.get(title(path), 0) == stage}
+            _side_by_side(due, staging, progress)
+
+
+def _side_by_side(plan: dict[Path, dict[str, Any]], staging: Path, progress: Progress) -> None:
+    """So that no core waits while a notebook starts or draws. The longest go first."""
+
+    def one(path: Path) -> None:
+        progress.begin(path)
+        execute(path, plan[path], staging)
+        progress.end(path)
+
+    with workers.shared_among(len(plan)) as lanes, ThreadPoolExecutor(lanes) as pool:
+        jobs = [pool.submit(one, path) for path in sorted(plan, key=seconds, reverse=True)]
+        try:
+            unfinished = set(jobs)
+            while unfinished:
+                finished, unfinished = wait(unfinished, 1, FIRST_EXCEPTION)
+                for job in finished:
+                    job.result()
+                progress.show()
+        except BaseException as error:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stopped = [job for job in jobs if job.running()]
+            while wait(stopped, 0.1).not_done:
+                Kernel.stop_all()
+            if isinstance(error, KeyboardInterrupt) and stopped:
+                stopped[0].result()  # which says where it was
+            raise

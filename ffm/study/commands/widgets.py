@@ -14,8 +14,8 @@ from ffm.filled import g
 from ffm.settings import Settings
 from ffm.study import tables
 from ffm.study.output import files
-from ffm.study.readings import design
 from ffm.study.readings.reading import ALGORITHMS
+from ffm.study.screen import design
 from ffm.study.sections import controls, line, published
 from ffm.study.sections.readings import FINGERPRINTS, of_rows
 from ffm.study.sections.theorems import CAMEL, SIDE_MINIMISER

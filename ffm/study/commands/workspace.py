@@ -1,6 +1,5 @@
 """Where a command works until it has finished, and how it then publishes."""
 
-import fcntl
 import hashlib
 import os
 import re
@@ -13,6 +12,7 @@ from pathlib import Path
 from ffm.study.errors import UsageError
 from ffm.study.output import files, index, provenance, readme
 from ffm.study.output.files import ROOT, SCRATCH
+from ffm.study.output.locks import turn
 from ffm.study.running import source, store
 
 
@@ -31,19 +31,18 @@ def opened(command: str, settings: dict[str, str]) -> Iterator[None]:
     name = f"{command}_{folder_for(settings).name}" if settings else command
     folder = SCRATCH / "unfinished" / name
     os.environ["FFM_WORKSPACE"] = str(folder)
-    with _turn(name, "The same command is running already. Waiting for it to end."):
+    with turn(name, "The same command is running already. Waiting for it to end."):
         folder.mkdir(parents=True, exist_ok=True)
         if kept := store.usable():
             print(f"Going on with {kept} runs kept from an unfinished try.", flush=True)
-        kept = 0
         try:
             yield
         except BaseException:
             if kept := store.usable():
                 print(f"{kept} finished runs are kept for the same command.", flush=True)
-            raise
-        finally:
             shutil.rmtree(files.output_folder() if kept else folder, ignore_errors=True)
+            raise
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -54,30 +53,30 @@ def publishing(folder: Path) -> Iterator[Path]:
     yield staging
     if source.edited():
         raise UsageError("a file in ffm/ was edited meanwhile, so nothing is published: try again")
-    with _turn("publishing", "Waiting for another command to publish."), _uninterrupted():
+    with turn("publishing", "Waiting for another command to publish."), _uninterrupted():
         fresh = provenance.read(staging)
         (staging / provenance.PATH).unlink(missing_ok=True)
-        for path in [path for path in staging.rglob("*") if path.is_file()]:
-            target = folder / path.relative_to(staging)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            path.replace(target)
+        _move(staging, folder)
         provenance.merge(folder, fresh)
         index.write(folder)
         for page in readme.PAGES if folder == ROOT else ():
             files.write(ROOT / page, readme.refreshed(page))
 
 
-@contextmanager
-def _turn(name: str, waiting: str) -> Iterator[None]:
-    """The system frees the lock however its holder ends."""
-    (locks := SCRATCH / ".locks").mkdir(parents=True, exist_ok=True)
-    with (locks / name).open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            print(waiting, flush=True)
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+def _move(staging: Path, folder: Path) -> None:
+    """Each file first goes beside its target, which may be on another disk, or a full one."""
+    targets = {}
+    try:
+        for path in [path for path in staging.rglob("*") if path.is_file()]:
+            target = folder / path.relative_to(staging)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            targets[beside := target.with_name(f".{target.name}.partial")] = target
+            shutil.copyfile(path, beside)
+        for beside, target in targets.items():
+            beside.replace(target)
+    finally:
+        for beside in targets:
+            beside.unlink(missing_ok=True)
 
 
 @contextmanager

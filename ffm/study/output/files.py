@@ -10,10 +10,19 @@ import numpy as np
 import pandas as pd
 
 from ffm.core.checks import Array
+from ffm.study.errors import UsageError
 
 ROOT = Path(__file__).resolve().parents[3]
 SCRATCH = ROOT / "scratch"
 RESULTS = "data/results"
+
+
+def require_a_clone() -> None:
+    if not (ROOT / "data" / "paper").is_dir():
+        raise UsageError(
+            "the study needs a clone of the project, since the installed package has none of its "
+            'data. In a clone, run `make lab`, or install it with `pip install -e ".[notebooks]"`'
+        )
 
 
 def in_a_command() -> bool:
@@ -61,6 +70,7 @@ def read_result(path: Path | TextIO) -> pd.DataFrame:
 
 def read_paper(name: str, folder: str = "paper") -> pd.DataFrame:
     """As text, since the number of digits printed matters."""
+    require_a_clone()
     return pd.read_csv(ROOT / "data" / folder / f"{name}.csv", dtype=str, keep_default_na=False)
 
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from pathlib import Path, PurePosixPath
 
-from ffm.study import tables
 from ffm.study.output import files, provenance
+from ffm.study.output.escaping import escape
 
 PATH = f"{files.RESULTS}/README.md"
 OPENING = """# Index of the results
@@ -24,9 +24,7 @@ def text(folder: Path) -> str:
         lines += [f"## {name}\n", "| File | Formats | Holds |", "| --- | --- | --- |"]
         for stem, rows in made[maker].items():
             links = ", ".join(f"[{Path(r['file']).suffix[1:]}](../../{r['file']})" for r in rows)
-            lines.append(
-                f"| `{Path(stem).name}` | {links} | {tables.escape(rows[0].get('about', ''))} |"
-            )
+            lines.append(f"| `{Path(stem).name}` | {links} | {escape(rows[0].get('about', ''))} |")
         lines.append("")
     return "\n".join(lines)
 

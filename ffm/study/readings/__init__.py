@@ -1,1 +1,1 @@
-"""The readings that the paper's text allows, and the screen of them all."""
+"""The algorithms that we run, and the choices that tell them apart."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import re
 import sqlite3
 import zlib
 from collections.abc import Callable, Iterator
@@ -22,13 +23,21 @@ MADE_BY = f"{source.CODE[:16]} {np.__version__} {scipy.__version__}"
 # Runs are sent and stored in bundles: enough to share the work evenly, and small enough that an
 # interruption loses little.
 BUNDLES, LARGEST_BUNDLE = 200, 16
+WAIT_SECONDS = 30  # for another process to let go of the file
+# With these the file may be sound.
+UNAVAILABLE = re.compile("SQLITE_(BUSY|LOCKED|CANTOPEN|IOERR|FULL|READONLY|PERM)")
 
 
 def results(function: Callable[[Any], Any], tasks: dict[Any, Any], bar: str = "") -> dict[Any, Any]:
     """`function` of each task, by key. A key's repr must tell its experiment and its seed."""
     names = {key: hashlib.sha256(repr((function.__name__, key)).encode()).digest() for key in tasks}
     with _opened() as store:
-        stored = dict(store.execute("SELECT name, result FROM runs WHERE code = ?", [MADE_BY]))
+        store.execute("BEGIN")  # one lock for all the reading
+        query = "SELECT name, result FROM runs WHERE code = ? AND name = ?"
+        stored = dict(
+            row for name in names.values() for row in store.execute(query, [MADE_BY, name])
+        )
+        store.commit()
         missing = [(name, tasks[key]) for key, name in names.items() if name not in stored]
         size = min(1 + len(missing) // BUNDLES, LARGEST_BUNDLE)
         bundles = (missing[first : first + size] for first in range(0, len(missing), size))
@@ -59,13 +68,29 @@ def usable() -> int:
         return 0
 
 
+def count() -> int:
+    with _opened() as store:
+        return int(store.execute("SELECT COUNT(*) FROM runs").fetchone()[0])
+
+
 @contextmanager
 def _opened() -> Iterator[sqlite3.Connection]:
     """Nothing is kept of runs that no command asked for, as in JupyterLab."""
     path = files.workspace() / FILE if files.in_a_command() else ":memory:"
-    with closing(sqlite3.connect(path)) as store:
-        store.execute("CREATE TABLE IF NOT EXISTS runs (code, name, result, UNIQUE (code, name))")
-        yield store
+    try:
+        with closing(sqlite3.connect(path, WAIT_SECONDS)) as store:
+            store.execute("PRAGMA synchronous = OFF")  # `usable` finds what a power cut breaks
+            store.execute(
+                "CREATE TABLE IF NOT EXISTS runs (code, name, result, UNIQUE (code, name))"
+            )
+            yield store
+    except sqlite3.OperationalError as error:
+        if not UNAVAILABLE.match(getattr(error, "sqlite_errorname", "")):
+            raise
+        raise UsageError(
+            f"the finished runs in {path} are kept, but cannot be used now: {error}. "
+            "If another program has that file open, close it and try again"
+        ) from None
 
 
 def _do(function: Callable[[Any], Any], code: str, bundle: list[Any]) -> dict[bytes, bytes]:

@@ -8,16 +8,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ffm.problems import PROBLEMS, Problem
-from ffm.study import stats
+from ffm.study.measures.calls import BY, METHODS
+from ffm.study.measures.calls import per_descent as per_descent
+from ffm.study.measures.calls import ratios as ratios
 from ffm.study.output import style
 from ffm.study.readings.reading import Reading
-from ffm.study.rows import PHASES, answered, at_the_last
+from ffm.study.rows import PHASES, at_the_last
 from ffm.study.runs import Experiment
 
-METHODS = ("conventional", "ruls")
 NAMES = {"conventional": "Conventional method", "ruls": "Proposed method, with RULS"}
 VARIANTS = (("working", "differences"), ("literal", "differences"), ("working", "exact"))
-BY = ["problem", "reading", "gradient", "method"]
 
 
 def experiments(largest_n: int, b: int, m: float) -> Iterator[Experiment]:
@@ -35,12 +35,12 @@ def experiments(largest_n: int, b: int, m: float) -> Iterator[Experiment]:
 
 
 def both_methods(
-    name: str, reading: Reading, problem: Problem, share: float, **changes: Any
+    name: str, reading: Reading, problem: Problem, share: float = 1, runs: float = 1, **changes: Any
 ) -> Iterator[Experiment]:
     gradient = "exact" if changes.get("jac") else "differences"
     for method in METHODS:
         labels = {"reading": name, "gradient": gradient, "method": method}
-        yield reading.on(problem, labels, share, method=method, **changes)
+        yield reading.on(problem, labels, share * runs, method=method, **changes)
 
 
 def problem1_counts(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
@@ -52,40 +52,6 @@ def problem1_counts(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     means["descent_calls"] = means.local_calls / means.nit
     names = {"solved": "success_rate", "nfev": "calls", "njev": "gradients", "nit": "iterations"}
     return means.round(2).rename(columns=names).astype({"paper": float})
-
-
-def ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """RULS's cost over the conventional method's on each problem, and its gain in success."""
-    measures = {"all_calls": "nfev", "local_calls": "local_calls", "first_hit_calls": "first_hit"}
-    rows = []
-    for key, group in answered(runs).groupby(BY[:3], sort=False):
-        plain, ruls = (group[group.method == method] for method in METHODS)
-        pairs, row = stats.paired(ruls, plain), dict(zip(BY[:3], key, strict=True))
-        for name, column in measures.items():
-            row |= stats.over_problems(name, pairs, stats.ratio(column))
-        rows.append(row | stats.difference(ruls, plain, "success_points"))
-    return pd.DataFrame(rows)
-
-
-def per_descent(runs: pd.DataFrame) -> pd.DataFrame:
-    """RULS's cost over the conventional method's, as geometric means over the problems."""
-    measures = {
-        "descents": stats.ratio("nit"),
-        "iterations": stats.ratio("solver_steps", per="nit"),
-        "calls": stats.ratio("local_calls", per="nit"),
-        "calls_with_samples": stats.ratio("charged", per="nit"),
-    }
-    runs = runs.assign(charged=runs.local_calls + runs.sample_calls)
-    rows = []
-    for reading, group in runs[runs.gradient == "differences"].groupby("reading", sort=False):
-        plain, ruls = (group[group.method == method] for method in METHODS)
-        pairs, row = stats.paired(ruls, plain), {"reading": reading}
-        for name, measure in measures.items():
-            row |= stats.over_problems(name, pairs, measure, geometric=True)
-        sums = pairs.groupby("problem").sum(numeric_only=True)
-        saving = sums.charged_x / sums.nit_x < sums.charged_y / sums.nit_y
-        rows.append(row | {"saving_rate": saving.mean()})
-    return pd.DataFrame(rows)
 
 
 def phases_figure(runs: pd.DataFrame) -> Figure:

@@ -1,6 +1,6 @@
 """Other filled functions in the paper's own cycle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -9,16 +9,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ffm.filled import FilledFunction
-from ffm.problems import PROBLEMS
-from ffm.study import stats
+from ffm.problems import PROBLEMS, Problem
+from ffm.study.measures.settings import NO_G, OURS
+from ffm.study.measures.settings import beside_eq6 as beside_eq6
 from ffm.study.output import style
 from ffm.study.readings.reading import Reading
-from ffm.study.rows import answered
 from ffm.study.runs import Experiment
 from ffm.study.variants import Bowl, Equation, Jumping, Kinked
 
-OURS, NO_G = "Eq. 6", "g = 0"
 CASES = ("1", "2 (c=0.2)", "4", "7", "9 (n=3)")
+USUAL = [PROBLEMS[name] for name in CASES]
 VERSIONS = {OURS: FilledFunction, "with a kink": Kinked, "with a jump": Jumping, NO_G: Bowl}
 EDGE = 1e-6  # a rough term's minimiser lies on f = f(x*), so a solver ends just outside it
 SETTING = ["function", "descent", "weight", "rho"]
@@ -28,10 +28,11 @@ def trial(
     name: str,
     reading: Reading,
     function: str,
-    descent: str,
-    weight: float,
-    rho: float,
+    descent: str = "minimiser",
+    weight: float = 100,
+    rho: float = 0,  # Eqs. 4 and 5 have none
     share: float = 1,
+    problems: Iterable[Problem] = USUAL,
 ) -> list[Experiment]:
     """One of Eqs. 2-6, or g = 0, in the place of the filled function."""
     changes: dict[str, Any] = {
@@ -44,14 +45,16 @@ def trial(
     else:
         changes["filled"] = Equation(int(function.removeprefix("Eq. ")), rho)
     labels = dict(zip([*SETTING, "reading"], (function, descent, weight, rho, name), strict=True))
-    return [reading.on(PROBLEMS[case], labels, share, **changes) for case in CASES]
+    return [reading.on(problem, labels, share, **changes) for problem in problems]
 
 
-def roughened(name: str, reading: Reading, share: float = 1) -> Iterator[Experiment]:
+def roughened(
+    name: str, reading: Reading, share: float = 1, problems: Iterable[Problem] = USUAL
+) -> Iterator[Experiment]:
     """Eq. 6 and its rough versions. For all alike, an end on the lower region's edge escapes."""
-    for (function, filled), case in product(VERSIONS.items(), CASES):
+    for (function, filled), problem in product(VERSIONS.items(), problems):
         changes = {"r": 100, "r_growth": 1, "filled": filled, "edge": EDGE * (function != NO_G)}
-        yield reading.on(PROBLEMS[case], {"function": function, "reading": name}, share, **changes)
+        yield reading.on(problem, {"function": function, "reading": name}, share, **changes)
 
 
 def best_settings(tuning: pd.DataFrame) -> pd.DataFrame:
@@ -59,20 +62,6 @@ def best_settings(tuning: pd.DataFrame) -> pd.DataFrame:
     means = tuning.groupby(SETTING, sort=False)[["last_solved", "nfev"]].mean().reset_index()
     ranked = means.sort_values(["last_solved", "nfev"], ascending=[False, True], kind="stable")
     return ranked.drop_duplicates(SETTING[:2]).sort_index()[SETTING].reset_index(drop=True)
-
-
-def beside_eq6(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Success and calls, and how far Eq. 6 is ahead on the same seeds. `by` ends in `function`."""
-    rows, table = answered(rows), []
-    for key, runs in rows.groupby(by, sort=False):
-        row = dict(zip(by, key, strict=True))
-        ours = rows[(rows[by] == pd.Series(row | {"function": OURS})).all(axis=1)]
-        row |= stats.success(runs) | stats.difference(ours, runs, "behind_points")
-        row["calls"] = round(runs.nfev.mean())
-        pairs = stats.paired(ours, runs)
-        row |= stats.over_problems("calls_ratio", pairs, stats.ratio("nfev"), geometric=True)
-        table.append(row | {"escapes": round(runs.nit.mean() - 1, 3)})
-    return pd.DataFrame(table)
 
 
 def figure(table: pd.DataFrame, without_step_5: float) -> Figure:

@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.problems import PROBLEMS
-from ffm.settings import Settings
+from ffm.problems import PROBLEMS, Problem
 from ffm.study import stats
+from ffm.study.measures.settings import NO_RULS
+from ffm.study.measures.settings import pooled as pooled
+from ffm.study.measures.settings import where_g_acts as where_g_acts
 from ffm.study.output import style
 from ffm.study.readings.reading import Reading
-from ffm.study.rows import answered, at_the_last, identical
+from ffm.study.rows import at_the_last
 from ffm.study.runs import Experiment
 
 CASES = ("1", "2 (c=0.2)", "7", "8", "9 (n=3)")
@@ -28,8 +30,7 @@ SWEEPS: dict[str, tuple[float, ...]] = {
 # The dip reading differs from the working one only through g, and the literal one takes no steps.
 SWEPT = {"working": set(SWEEPS), "dip": {"r", "rho"}, "literal": set(SWEEPS) - {"step"}}
 SYMBOLS = {"rho": "ρ", "delta": "δ", "step": "finest step, as a share of the box"}
-NO_RULS = ", no RULS"  # after a reading's name, for the conventional method
-ACTING = ("1", "4", "7", "9 (n=3)")  # problems on which g often acts
+ACTING = [PROBLEMS[name] for name in ("1", "4", "7", "9 (n=3)")]  # on which g often acts
 
 
 def experiments() -> Iterator[Experiment]:
@@ -43,26 +44,20 @@ def experiments() -> Iterator[Experiment]:
 
 
 def swept(
-    name: str, reading: Reading, parameter: str, values: Iterable[float], share: float = 1
+    name: str,
+    reading: Reading,
+    parameter: str,
+    values: Iterable[float],
+    share: float = 1,
+    runs: float = 1,
+    problems: Iterable[Problem] = ACTING,
 ) -> Iterator[Experiment]:
     """The other parameters stay as usual, and r does not grow."""
     method = "conventional" if name.endswith(NO_RULS) else "ruls"
-    for value, problem in product(values, ACTING):
+    for value, problem in product(values, problems):
         changes = {"method": method, "r": 100, "r_growth": 1, parameter: value}
         labels = {"parameter": parameter, "reading": name, "value": value}
-        yield reading.on(PROBLEMS[problem], labels, share, **changes)
-
-
-def where_g_acts(runs: pd.DataFrame) -> pd.DataFrame:
-    """The seeds for which, at some value of a sweep, a descent of P meets the lower region.
-
-    Until one does, the runs are the same at every value. They are pooled, as if of one problem.
-    """
-    met = (runs.escaped + runs.passed).groupby(
-        [runs[k] for k in ("parameter", "reading", "problem", "run")]
-    )
-    acting = runs[met.transform("max") > 0]
-    return acting.assign(problem="", run=acting.problem + "/" + acting.run.astype(str))
+        yield reading.on(problem, labels, share * runs, **changes)
 
 
 def spread(runs: pd.DataFrame) -> pd.DataFrame:
@@ -83,26 +78,6 @@ def spread(runs: pd.DataFrame) -> pd.DataFrame:
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
     return stats.summarise(at_the_last(runs), ["parameter", "reading", "problem", "value"])
-
-
-def pooled(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each value's success and calls, and its change from the usual value on the same seeds."""
-    rows = []
-    for (parameter, reading), sweep in answered(runs).groupby(["parameter", "reading"], sort=False):
-        usual = sweep[sweep.value == getattr(Settings, parameter)]
-        for value, group in sweep.groupby("value"):
-            rows.append(
-                {"parameter": parameter, "reading": reading, "value": value}
-                | stats.success(group)
-                | stats.difference(group, usual, "change_points")
-                | {"calls": round(group.nfev.mean())}
-                | {"identical_rate": identical(group, usual).mean()}
-                | stats.over_problems(
-                    "calls_ratio", stats.paired(group, usual), stats.ratio("nfev")
-                )
-                | {"runs": len(group)}
-            )
-    return pd.DataFrame(rows)
 
 
 def figure(table: pd.DataFrame, *parameters: str) -> Figure:

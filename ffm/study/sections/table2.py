@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.core.checks import Array
 from ffm.plot import level_curves
 from ffm.problems import PROBLEMS, Problem
 from ffm.study import stats
+from ffm.study.measures.table2 import minimisers
 from ffm.study.output import style
 from ffm.study.output.files import point_text, points_in
 from ffm.study.readings.picks import LONG
 from ffm.study.rows import METHOD, answered, as_returned
 from ffm.study.runs import Experiment
 
-PRINTED_PRECISION = 1.5e-4  # one unit in the fourth decimal, and its rounding
-SAME_POINT = 0.01
 DETAILS: dict[str, list[tuple[float, float]]] = {
     "2": [(0, 3), (-1, 0)],
     "7": [(3.8, 6.6)] * 2,
@@ -33,12 +31,6 @@ def experiments(printed: pd.DataFrame, sample_sizes: list[int]) -> Iterator[Expe
             yield Experiment(PROBLEMS[row.problem], options, {"b": b})
 
 
-def distances(minimiser: Array, texts: list[str]) -> Array:
-    """From each point in the texts. The n = 10 row prints nine coordinates, so those count."""
-    points = [point for text in texts for point in points_in(text)]
-    return np.array([abs(point - minimiser[: len(point)]).max() for point in points])
-
-
 def overview(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in printed.itertuples():
@@ -49,28 +41,6 @@ def overview(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
             | {"our_best": round(group.fun.min(), 6), **stats.success(group)}
             | {"mean_calls": group.nfev.mean()}
         )
-    return pd.DataFrame(rows)
-
-
-def minimisers(runs: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
-    """One row for each true global minimiser: who lists it, and how many of our runs end there."""
-    rows = []
-    for row in printed.itertuples():
-        solved = runs[(runs.problem == row.problem) & runs.solved]
-        for x in map(np.array, PROBLEMS[row.problem].minimisers):
-            error = distances(x, [row.minimisers]).min()
-            listing = (
-                "yes" if error < PRINTED_PRECISION else "loosely" if error < SAME_POINT else "no"
-            )
-            rows.append(
-                {
-                    "problem": row.problem,
-                    "x": point_text(x) if len(x) <= 4 else f"({x[0]}; ...; {x[-1]})",
-                    "in_paper": listing,
-                    "in_ref9": distances(x, [row.minimisers_ref9]).min() < SAME_POINT,
-                    "our_runs": (distances(x, list(solved.x)) < SAME_POINT).sum(),
-                }
-            )
     return pd.DataFrame(rows)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
-from scipy.stats import t as student
 
 from ffm.problems import PROBLEMS
 from ffm.study import stats
+from ffm.study.measures.calls import growth as growth
 from ffm.study.output import style
 from ffm.study.rows import METHOD, PAPER_RUNS, answered, as_returned
 from ffm.study.runs import Experiment
@@ -66,20 +66,6 @@ def samuelson(table: pd.DataFrame) -> pd.DataFrame:
 def cost(runs: pd.DataFrame) -> pd.DataFrame:
     by = ["reading", "n"] if "reading" in runs else ["n"]
     return stats.summarise(runs, by).filter(regex="^(?!calls_per)")
-
-
-def growth(costs: pd.DataFrame) -> float:
-    """The power of n that fits the mean calls."""
-    return float(np.polyfit(np.log(costs.n), np.log(costs.calls), 1)[0])
-
-
-def power_of_n(runs: pd.DataFrame) -> dict[str, float]:
-    """The same, with a 95% interval from the standard errors of the means' logarithms."""
-    costs = runs.groupby("n").nfev.agg(calls="mean", error="sem").reset_index()
-    spread = np.log(costs.n) - np.log(costs.n).mean()
-    error = np.linalg.norm(spread * costs.error / costs.calls) / (spread**2).sum()
-    power, margin = growth(costs), error * student.ppf(0.975, runs.groupby("n").size().min() - 1)
-    return {"power": power, "power_low": power - margin, "power_high": power + margin}
 
 
 def figure(runs: pd.DataFrame, table: pd.DataFrame, costs: pd.DataFrame) -> Figure:

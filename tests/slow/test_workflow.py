@@ -1,10 +1,12 @@
 """`make reproduce` and `make test`, on a copy of the project."""
 
 import os
+import re
 import signal
 import venv
 
 import pytest
+from test_claims import LEDGER
 
 from ffm.study.output import provenance
 from ffm.study.output.files import ROOT
@@ -79,13 +81,12 @@ def test_settings_are_text_before_make_runs_any_shell(checkout):
 
 def test_make_goes_on_without_a_peer_that_cannot_be_installed(checkout):
     del checkout.env["CONDA_DEFAULT_ENV"]
-    (checkout.path / "requirements.lock").touch()
     python = checkout.path / ".venv/bin/python"
     python.parent.mkdir(parents=True)
     python.write_text('#!/bin/sh\ncase "$*" in *fcmaes*|*"[benchmark]"*) exit 1;; esac\n')
     python.chmod(0o755)
     (checkout.path / ".venv/ready").touch()
-    done = checkout.run("make", "test")
+    done = checkout.run("make", "test-slow")
     assert done.returncode == 0
     assert "Going on without fcmaes" in done.stdout
     assert {"has-nlopt", "has-fcmaes"} & set(os.listdir(checkout.path / ".venv")) == {"has-nlopt"}
@@ -93,19 +94,35 @@ def test_make_goes_on_without_a_peer_that_cannot_be_installed(checkout):
 
 @pytest.mark.parametrize(("no_skips", "outcome"), [("", "1 skipped"), ("1", "1 failed")])
 def test_ci_lets_no_test_be_skipped(checkout, no_skips, outcome):
-    assert "NO_SKIPS=1 make test" in (ROOT / ".ci/run").read_text()
+    assert "NO_SKIPS=1 make test test-slow" in (ROOT / ".ci/run").read_text()
     (checkout.path / "tests/test_it.py").write_text("import pytest\ndef test(): pytest.skip()")
     checkout.env["NO_SKIPS"] = no_skips
     assert outcome in checkout.run("python", "-m", "pytest", "tests/test_it.py").stdout
 
 
-def test_a_conda_environment_is_not_ours_just_by_its_name(checkout):
-    (checkout.path / "requirements.lock").touch()
-    assert "pip install" not in checkout.run("make", "--dry-run", "claims").stdout
-    bare = checkout.path / "bare"
-    venv.create(bare)
-    checkout.env["PATH"] = os.pathsep.join([str(bare / "bin"), checkout.env["PATH"]])
-    assert "pip install" in checkout.run("make", "--dry-run", "claims").stdout
+@pytest.mark.parametrize("active", ["CONDA_DEFAULT_ENV", "VIRTUAL_ENV"])
+def test_make_uses_an_active_environment_of_any_name_if_it_has_this_checkout(checkout, active):
+    def installs(**changes):
+        usual, checkout.env = checkout.env, checkout.env | changes
+        plan, checkout.env = checkout.run("make", "--dry-run", "claims").stdout, usual
+        return "pip install" in plan
+
+    del checkout.env["CONDA_DEFAULT_ENV"]
+    assert installs()
+    checkout.env[active] = "notebook"
+    assert not installs()
+    assert installs(PYTHONPATH=str(ROOT))
+    venv.create(bare := checkout.path / "bare")
+    assert installs(PATH=os.pathsep.join([str(bare / "bin"), checkout.env["PATH"]]))
+
+
+def test_the_install_works_where_pip_is_set_to_install_for_the_user(checkout):
+    del checkout.env["CONDA_DEFAULT_ENV"]
+    # With no index, the install that pip does not refuse stops for want of a package.
+    checkout.env |= {"PIP_USER": "true", "PIP_NO_INDEX": "true", "PIP_FIND_LINKS": ""}
+    message = checkout.run("make", ".venv/has-notebooks").stderr
+    assert "hatchling" in message
+    assert "--user" not in message
 
 
 def test_what_only_a_slow_command_makes_is_shown_as_not_yet_run(checkout):
@@ -147,3 +164,29 @@ def test_an_interruption_names_its_cell_and_publishes_nothing(checkout, interrup
     assert "01_walkthrough.ipynb stopped in code cell 3" in message
     assert "Traceback" not in message
     assert checkout.published() == before
+
+
+def test_make_claims_prints_the_ledger_whatever_is_exported(checkout):
+    checkout.env |= {"SEED": "7", "JOBS": "many", "RUNS": "1"}
+    lines = checkout.run("make", "claims").stdout.splitlines()
+    headings = [line.split()[:2] for line in lines if "  (" in line and line[0] != " "]
+    assert headings == [[verdict, id] for id, verdict in LEDGER.verdict.items()]
+
+
+def test_one_notebook_s_failure_stops_the_one_beside_it(checkout):
+    os.mkfifo(checkout.path / "pipe")
+    checkout.leave_only(a="open('pipe').read()", b="import sys; sys.exit(0)")
+    with checkout.start("reproduce", "JOBS=2") as process:
+        message = process.communicate(timeout=60)[1]
+    assert "01_b.ipynb stopped in code cell 3 (import sys; sys.exit(0)): SystemExit" in message
+
+
+def test_notebooks_that_run_at_once_share_one_bar_and_lose_no_provenance(checkout):
+    saving = "from ffm.study.notebook import Notebook\n"
+    saving += "for k in range(30): Notebook('01_{0}').text(f'{0}{{k}}.md', '')"
+    checkout.leave_only(a=saving.format("a"), b=saving.format("b"))
+    before = len(provenance.read(checkout.path))
+    done = checkout.run("make", "reproduce", "JOBS=2")
+    assert len(provenance.read(checkout.path)) == before + 60
+    assert re.search(r"%.* gone, about \d\d:\d\d left, 0 runs, a, b", done.stderr)
+    assert done.stderr.splitlines()[-1].startswith("100%")

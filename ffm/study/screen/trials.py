@@ -9,21 +9,21 @@ import pandas as pd
 from ffm.problems import PROBLEMS
 from ffm.study.multistart import controlled
 from ffm.study.readings.reading import ONE, Reading
-from ffm.study.readings.twenty import TWENTY
 from ffm.study.rows import METHOD
 from ffm.study.running import store
 from ffm.study.runs import Experiment, one_run, repeat
 from ffm.study.sections import comparison, line, rivals, sensitivity, walkthrough
+from ffm.study.twenty import TWENTY
 
 Runs = dict[str, pd.DataFrame]  # by the name of the result that they stand for
 RUNS, ON_PROBLEM_1 = 10, 50
 SWEEPS: dict[str, list[float]] = {"r": [100, 1e10], "rho": [2, 16], "delta": [1e-9, 1e-3]}
 FIRST_ROW = PROBLEMS["9 (n=12)"]  # of Table 3
-# The options of each worked example, and how often it is replayed
-EXAMPLES: dict[str, tuple[dict[str, Any], int]] = {
-    "conventional": (walkthrough.CONVENTIONAL, 1),
-    "ruls": (walkthrough.RULS, 25),
+EXAMPLES: dict[str, dict[str, Any]] = {
+    "conventional": walkthrough.CONVENTIONAL,
+    "ruls": walkthrough.RULS,
 }
+TRIES = {"conventional": 1, "ruls": 25}  # the second draws random points
 
 
 def runs_of(readings: dict[str, Reading], seed: int) -> Runs:
@@ -51,20 +51,27 @@ def runs_of(readings: dict[str, Reading], seed: int) -> Runs:
 
 def replays(readings: list[Reading], printed: pd.DataFrame, seed: int) -> pd.DataFrame:
     """For each reading, whether it replays each worked example."""
-    tasks = {(reading, seed): (reading, printed, seed) for reading in readings}
+    tasks = {(reading, seed): (_examples(reading), printed, seed) for reading in readings}
     found = store.results(_replay, tasks, "replays").values()
     return pd.DataFrame(each.choices() | row for each, row in zip(readings, found, strict=True))
 
 
-def _replay(task: tuple[Reading, pd.DataFrame, int]) -> dict[str, bool]:
-    """Most tries must. A reading that goes on is held only to the printed cycles."""
-    reading, printed, seed = task
+def _examples(reading: Reading) -> dict[str, Experiment]:
+    """A reading that goes on is held only to the printed cycles."""
     # With one direction a cycle the text does not say which, so it is given the examples' own.
     left: dict[str, Any] = {"signs": (-1,)} if reading.direction == ONE else {}
+    return {
+        method: reading.on(line.PROBLEM, {}, B=3, **options, **left)
+        for method, options in EXAMPLES.items()
+    }
+
+
+def _replay(task: tuple[dict[str, Experiment], pd.DataFrame, int]) -> dict[str, bool]:
+    """Most tries must."""
+    examples, printed, seed = task
     row = {}
-    for method, (options, tries) in EXAMPLES.items():
-        experiment = reading.on(line.PROBLEM, {}, B=3, **options, **left)
-        runs = ({method: one_run(experiment, seed, run)} for run in range(tries))
+    for method, example in examples.items():
+        runs = ({method: one_run(example, seed, run)} for run in range(TRIES[method]))
         agreed = (walkthrough.beside_the_paper(printed, **run).agrees.all() for run in runs)
         row[f"replays_{method}"] = bool(median_low(agreed))
     return row

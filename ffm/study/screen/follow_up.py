@@ -6,8 +6,8 @@ import pandas as pd
 
 from ffm.study.multistart import controlled
 from ffm.study.readings.reading import ALGORITHMS, ONE, Reading
-from ffm.study.readings.screen import FIRST_ROW, RUNS
 from ffm.study.rows import AS_PRINTED
+from ffm.study.screen.trials import FIRST_ROW, RUNS
 from ffm.study.sections.well import with_controls
 
 LONG = "go on, B = 200"

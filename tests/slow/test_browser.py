@@ -12,7 +12,7 @@ from ffm.filled import FilledFunction, Well
 from ffm.problems import PROBLEMS
 from ffm.study.commands import site
 from ffm.study.output import files
-from ffm.study.readings import design
+from ffm.study.screen import design
 from ffm.study.sections import local_solver
 from ffm.study.sections.readings import FINGERPRINTS, of_rows
 

@@ -14,8 +14,8 @@ from ffm.study.claims.parts import UNKNOWN, shortfall
 from ffm.study.claims.readings import limits
 from ffm.study.output import files
 from ffm.study.readings.reading import Reading
-from ffm.study.readings.screen import Runs
 from ffm.study.rows import AS_PRINTED, EVERY_CONTROL, METHOD, answered
+from ffm.study.screen.trials import Runs
 from ffm.study.sections import controls
 
 # The runs that each screened claim is judged on

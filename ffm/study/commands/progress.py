@@ -1,0 +1,47 @@
+"""One bar for all the notebooks of a command."""
+
+import time
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ffm.study.running import store
+
+# What each takes on one core of ours. They set the order, and the bar's estimate of the time left.
+SECONDS = {
+    "table3": 200, "controls": 120, "local_solver": 90, "rivals": 80, "sensitivity": 60,
+    "well": 50, "conventional_vs_ruls": 40, "table2": 40, "your_problem": 20, "departures": 15,
+}  # fmt: skip
+LOOK = "{percentage:3.0f}%|{bar:20}| {elapsed} gone, about {remaining} left{postfix}"
+
+
+def title(notebook: Path) -> str:
+    return notebook.stem.partition("_")[2]
+
+
+def seconds(notebook: Path) -> int:
+    return SECONDS.get(title(notebook), 8)
+
+
+class Progress:
+    """A notebook under way is taken to keep the pace of those that have finished."""
+
+    def __init__(self, notebooks: list[Path]) -> None:
+        self.bar = tqdm(total=sum(map(seconds, notebooks)), bar_format=LOOK, smoothing=0)
+        self.began: dict[Path, float] = {}
+        self.took: dict[Path, float] = {}
+
+    def begin(self, notebook: Path) -> None:
+        self.began[notebook] = time.monotonic()
+
+    def end(self, notebook: Path) -> None:
+        self.took[notebook] = time.monotonic() - self.began[notebook]
+
+    def show(self) -> None:
+        took, now = self.took.copy(), time.monotonic()
+        done = sum(map(seconds, took))
+        pace = sum(took.values()) / done if done else 1
+        running = {path: now - at for path, at in self.began.copy().items() if path not in took}
+        done += sum(min(spent / pace, 0.95 * seconds(path)) for path, spent in running.items())
+        self.bar.n = max(self.bar.n, done)
+        self.bar.set_postfix_str(", ".join([f"{store.count():,} runs", *map(title, running)]))

@@ -1,0 +1,1 @@
+"""What both a judge and a notebook compute from runs."""
