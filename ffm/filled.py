@@ -88,7 +88,7 @@ class Well(FilledFunction):
 
 def at_rows(P: Filled, points: Array, values: Array) -> Array:
     """P at many points. Outside the lower region Eq. 6 is a bowl, which needs no loop."""
-    if isinstance(P, FilledFunction) and not P.depends_on_f(values.min()):
+    if isinstance(P, FilledFunction) and not P.depends_on_f(values[values.argmin()]):
         away = points - P.x_star
         return np.asarray(-np.vecdot(away, away))
     return np.array([P(x, fx) for x, fx in zip(points, values.tolist(), strict=True)])

@@ -4,6 +4,7 @@ It is the primal-dual barrier method of Nocedal and Wright's chapter 19, for bou
 constants from fmincon's documentation and published runs. It has no trust-region fallback.
 
 A has a row ±eⁱ for each finite bound, s = Ax − b is the distance to each, and z their multipliers.
+On arrays this small, `dot`, `argmax` and `count_nonzero` are far quicker than `@`, `max` and `any`.
 """
 
 from collections.abc import Callable, Iterator
@@ -38,34 +39,36 @@ def iterates(
         return
     g, s, H = gradient(x, fx) * free, A @ x - b, np.eye(len(x))
     yield x, fx
-    if _error(A, s, g, _first_multipliers(A, s, g, mu=0), mu=0) < OPTIMALITY:
+    if _errors(A, s, g, _first_multipliers(A, s, g, mu=0), mu=0)[0] < OPTIMALITY:
         return
-    mu, steps_at_mu, calls = 0.1, 0, 1 + len(x)
+    mu, steps_at_mu, calls, logs = 0.1, 0, 1 + len(x), np.log(s).sum()
     z = _first_multipliers(A, s, g, mu)
 
     for _ in range(MOST_STEPS):
-        if _error(A, s, g, z, mu=0) < OPTIMALITY or calls > MOST_CALLS:
+        error, error_at_mu = _errors(A, s, g, z, mu)
+        if error < OPTIMALITY or calls > MOST_CALLS:
             return
-        if _error(A, s, g, z, mu) <= mu:
+        if error_at_mu <= mu:
             mu, steps_at_mu = mu / (100 if steps_at_mu < 3 else 5), 0
 
         # Newton's step on ∇f = Aᵀz and sz = μ, with z's part eliminated
-        downhill = (mu / s) @ A - g
+        downhill = (mu / s).dot(A) - g
         try:
-            dx = np.linalg.solve(H + (A.T * (z / s)) @ A, downhill)
+            dx = np.linalg.solve(H + (A.T * (z / s)).dot(A), downhill)
         except np.linalg.LinAlgError:
             return
-        ds = A @ dx
+        ds = A.dot(dx)
         dz = (mu - z * ds) / s - z
 
         # Halve it until the barrier function, f − μ Σ ln s, falls
-        step, barrier = _share(s, ds) * dx, fx - mu * np.log(s).sum()
+        step, barrier = _share(s, ds) * dx, fx - mu * logs
         while True:
             if not SHORTEST_STEP <= _norm(step / np.maximum(abs(x), 1)) < np.inf:  # or it is NaN
                 return
-            if (s := A @ (new_x := x + step) - b).min(initial=1) > 0:  # rounding may reach a bound
-                fx, calls = f(new_x), calls + 1
-                if fx - mu * np.log(s).sum() <= barrier - ARMIJO * (downhill @ step):
+            s = A.dot(new_x := x + step) - b
+            if np.count_nonzero(s > 0) == len(s):  # rounding may reach a bound
+                fx, calls, logs = f(new_x), calls + 1, np.log(s).sum()
+                if fx - mu * logs <= barrier - ARMIJO * downhill.dot(step):
                     break
             step = step / 2
 
@@ -80,19 +83,22 @@ def differences(f: Callable[[Array], Array], low: Array, high: Array, x: Array, 
     """Forward ones, away from zero unless a bound is in the way. `f` takes the points as rows."""
     away = np.copysign(ROOT_EPS * np.maximum(abs(x), 1), x)
     ends = x + away
-    if (blocked := (ends < low) | (ends > high)).any():
+    if np.count_nonzero(blocked := (ends < low) | (ends > high)):
         farther = np.where(high - x > x - low, high, low)  # for a box narrower than the step
         ends = np.where(blocked, x - away, ends)
         ends = np.where((ends < low) | (ends > high), farther, ends)
-    points = np.repeat(x[None], len(x), axis=0)
-    np.fill_diagonal(points, ends)
-    slopes = (f(points) - fx) / np.where(ends == x, 1, ends - x)
-    return np.where(np.isfinite(slopes), slopes, np.nan)  # which makes the next step the last
+    points = x[None].repeat(len(x), axis=0)
+    points.flat[:: len(x) + 1] = ends
+    steps = ends - x
+    steps[steps == 0] = 1
+    slopes = (f(points) - fx) / steps
+    slopes[np.isinf(slopes)] = np.nan  # which makes the next step the last
+    return slopes
 
 
 def _moved_inside(x: Array, low: Array, high: Array) -> Array:
     margin = np.minimum(INSIDE, INSIDE * (high - low) / 2)
-    return np.select([x < low + NEAR, x > high - NEAR], [low + margin, high - margin], x)
+    return np.where(x < low + NEAR, low + margin, np.where(x > high - NEAR, high - margin, x))
 
 
 def _first_multipliers(A: Array, s: Array, g: Array, mu: float) -> Array:
@@ -102,20 +108,21 @@ def _first_multipliers(A: Array, s: Array, g: Array, mu: float) -> Array:
     return np.where(z > 0, z, np.minimum(1e-3, mu / s))
 
 
-def _error(A: Array, s: Array, g: Array, z: Array, mu: float) -> float:
-    """In ∇f = Aᵀz and sz = μ. It is relative where f is steep."""
-    return max(_norm(g - z @ A), _norm(s * z - mu)) / max(1, _norm(g))
+def _errors(A: Array, s: Array, g: Array, z: Array, mu: float) -> tuple[float, float]:
+    """In ∇f = Aᵀz with sz = 0, and with sz = μ. They are relative where f is steep."""
+    residual, gaps, scale = _norm(g - z.dot(A)), s * z, max(1, _norm(g))
+    return max(residual, _norm(gaps)) / scale, max(residual, _norm(gaps - mu)) / scale
 
 
 def _share(positive: Array, change: Array) -> float:
     """Of the change, at most all of it, that keeps every entry clear of zero."""
-    return float(TO_BOUNDARY / (-change / positive).max(initial=TO_BOUNDARY))
+    return TO_BOUNDARY / max(_largest(-change / positive), TO_BOUNDARY)
 
 
 def _bfgs(H: Array, step: Array, y: Array, damped: bool) -> Array:
     """Where f curves too little, Powell's damping keeps H positive definite. Or else H is kept."""
-    Hs = H @ step
-    expected, found = step @ Hs, step @ y
+    Hs = H.dot(step)
+    expected, found = step.dot(Hs), step.dot(y)
     if damped and found < DAMPING * expected:
         theta = (1 - DAMPING) * expected / (expected - found)
         y, found = theta * y + (1 - theta) * Hs, DAMPING * expected
@@ -125,4 +132,8 @@ def _bfgs(H: Array, step: Array, y: Array, damped: bool) -> Array:
 
 
 def _norm(vector: Array) -> float:
-    return float(abs(vector).max(initial=0))
+    return _largest(abs(vector))
+
+
+def _largest(vector: Array) -> float:
+    return vector.item(vector.argmax()) if len(vector) else 0.0

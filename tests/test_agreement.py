@@ -9,10 +9,12 @@ import pytest
 
 from ffm.problems import PROBLEMS
 from ffm.study import runs
+from ffm.study.experiment import KNOWN
 from ffm.study.inference.agreement import disagreements, labels
 from ffm.study.output import files
 from ffm.study.plans import as_in_paper
 from ffm.study.readings.reading import Reading
+from ffm.study.rows import as_row
 from ffm.study.runs import Experiment, repeat
 from ffm.study.variants import WITHOUT_G
 
@@ -30,7 +32,7 @@ def redone(name):
     if name in ("your_problem", "solvers", "gradient", "growth", "well_table3"):  # whole, if at all
         return rows
     sizes = rows.groupby(labels(rows), dropna=False).run.transform("size")
-    return rows[rows.run < list(map(runs.checked, sizes, (runs.KNOWN[k].n for k in rows.problem)))]
+    return rows[rows.run < list(map(runs.checked, sizes, (KNOWN[k].n for k in rows.problem)))]
 
 
 def ruined(rows, where, columns, more_calls):
@@ -79,7 +81,7 @@ def test_g_zero_in_place_of_the_method_on_problem_1_is_noticed(name):
     }  # fmt: skip
     where = (rows[labels(rows)] == pd.Series(method)[labels(rows)]).all(axis=1)
     without = Experiment(f, as_in_paper(f, "literal"), variant=WITHOUT_G)
-    fresh = pd.DataFrame([runs._one_row((without, 2017, run)) for run in rows.run[where]])
+    fresh = pd.DataFrame([as_row(f, runs.one_run(without, 2017, run)) for run in rows.run[where]])
     swapped = rows.copy()
     swapped.loc[where, fresh.columns] = fresh.set_index(rows.index[where])
     assert disagreements(swapped, rows, same_seed=True)

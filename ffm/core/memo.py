@@ -5,8 +5,18 @@ from collections.abc import Callable, Hashable
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from ffm.core.checks import Array
+
 # A 64-bit hash stands for a point, so that memory does not grow with n.
 key_of: Callable[[bytes], Hashable] = hash if sys.hash_info.width >= 64 else bytes
+
+
+def keys_of(points: Array) -> list[Hashable]:
+    """`key_of` each row's bytes."""
+    rows = np.ascontiguousarray(points).view(f"V{points.shape[1] * points.itemsize}")
+    return list(map(key_of, rows.ravel().tolist()))
 
 
 class Memo(dict[Hashable, Any]):

@@ -14,7 +14,7 @@ from ffm.core.box import Box, LogBox
 from ffm.core.calling import Many
 from ffm.core.checks import Array
 from ffm.core.limits import Limits
-from ffm.core.memo import Memo, key_of
+from ffm.core.memo import Memo, key_of, keys_of
 from ffm.core.task import Failure
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
@@ -94,18 +94,18 @@ class Objective:
         if self.many is None:
             call = self.__call__  # quicker by name; map() would swallow a StopIteration
             return np.array([call(point, x) for point, x in zip(points, xs, strict=False)])
-        keys = [key_of(x.tobytes()) for x in xs]
+        keys = keys_of(xs)
+        room = min(self.limits.maxfun, self._last_call) - self.nfev
+        if 0 < len(set(keys)) == len(keys) <= room and self._values.keys().isdisjoint(keys):
+            return np.array(self._ask(self.many, points, xs, keys))
         values = dict(zip(keys, map(self._values.get, keys), strict=True))
         if fresh := list({key: i for i, key in enumerate(keys) if values[key] is None}.values()):
             if self.nfev >= self._last_call:
                 raise _Overdue
-            self._check_limits()
-            last_call = min(self.limits.maxfun, self._last_call)
-            afforded = fresh[: int(min(len(fresh), last_call - self.nfev))]
-            chosen, new_keys = xs[afforded], [keys[i] for i in afforded]
-            before, taken = self.best, self._take_all(points[afforded], new_keys, self.many(chosen))
+            afforded = fresh[: int(min(len(fresh), room))]
+            new_keys = [keys[i] for i in afforded]
+            taken = self._ask(self.many, points[afforded], xs[afforded], new_keys)
             values.update(zip(new_keys, taken, strict=True))
-            self._follow_up(before)
             if len(afforded) < len(fresh):
                 raise Stop(Status.MAXFUN) if self.nfev >= self.limits.maxfun else _Overdue
         return np.array([values[key] for key in keys])
@@ -186,6 +186,12 @@ class Objective:
         if self.nit >= self.limits.maxiter:
             raise Stop(Status.MAXITER)
 
+    def _ask(self, many: Many, points: Array, xs: Array, keys: list[Hashable]) -> list[float]:
+        self._check_limits()
+        before, values = self.best, self._take_all(points, keys, many(xs))
+        self._follow_up(before)
+        return values
+
     def _take(self, point: Array, key: Hashable, returned: Any) -> float:
         if self._jac is True:
             if not isinstance(returned, tuple | list) or len(returned) != 2:
@@ -210,9 +216,9 @@ class Objective:
             values: list[float] = np.fmin(returned, inf).tolist()
             if not self.varies:
                 self._look_for_variety(values)
-            for i in np.flatnonzero(returned < self.best).tolist():
+            for i in (returned < self.best).nonzero()[0].tolist():
                 if values[i] < self.best:
-                    self.best_point, self.best = points[i], values[i]
+                    self.best_point, self.best = points[i].copy(), values[i]
                     self.trace.improvements.append((self.nfev + i + 1, self.best))
             self.nfev += len(values)
             self._values.trim()

@@ -4,6 +4,8 @@ import io
 import json
 import textwrap
 from contextlib import nullcontext
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,6 +20,12 @@ from ffm.study.inference import agreement
 from ffm.study.output import files, provenance, quoting, style
 from ffm.study.output.files import RESULTS, ROOT
 from ffm.study.output.locks import turn
+
+
+@cache
+def _read(path: Path, _written: int) -> pd.DataFrame:
+    """The judges ask for the same file many times."""
+    return files.read_result(path)
 
 
 class Notebook:
@@ -42,7 +50,8 @@ class Notebook:
                 f"{name}.csv is not made yet: run make reproduce, with no NOTEBOOK"
             )
         self._sources.add(path := f"{RESULTS}/{name}.csv")
-        return files.read_result(files.newest(path))
+        newest = files.newest(path)
+        return _read(newest, newest.stat().st_mtime_ns).copy()
 
     def has(self, name: str) -> bool:
         return files.newest(f"{RESULTS}/{name}.csv").exists()

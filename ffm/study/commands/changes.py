@@ -70,7 +70,7 @@ def _outcome(old: pd.DataFrame, new: pd.DataFrame, same_seed: bool) -> str:
     if list(old.columns) != list(new.columns) or (both := new[plan].merge(old[plan])).empty:
         return "are of other experiments, and cannot be compared"
     old, new = both.merge(old), both.merge(new)
-    if files.to_csv(old) == files.to_csv(new):
+    if old.equals(new) or files.to_csv(old) == files.to_csv(new):
         return "are identical"
     if moved := agreement.disagreements(new, old, same_seed):
         return f"disagree, on the {moved[0]}" + f" and {len(moved) - 1} more" * (len(moved) > 1)
