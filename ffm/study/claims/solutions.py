@@ -98,8 +98,10 @@ def on_minimisers(
         each = parts(table.assign(found=list(map(finds, table.our_runs, made))))
         return each, {heading: of(pd.Series([part.value >= 0 for part in each]))}
 
-    usual = partial(judged, finds=usually_found, heading="Usually, in 50 runs")
-    once = partial(judged, finds=lambda hits, _: fact(hits > 0), heading="In our first 50")
+    usual = partial(judged, finds=usually_found, heading="Usual count")
+    once = partial(
+        judged, finds=lambda hits, _: fact(hits > 0), heading="Count in our first 50 runs"
+    )
     fifty = answered(read("table2_runs")).merge(printed[["problem"]])
     first = each_reading(fifty[fifty.control == METHOD], once)
     outcomes = {
