@@ -70,7 +70,7 @@ test: $(call _needs,notebooks test) ## Run the linters, nbval, and the tests of 
 	$(_pytest)
 	$(_pytest) --nbval --nbval-current-env --dist loadfile notebooks
 
-test-slow: $(call _needs,notebooks $(_benchmark) dask pdf test test-slow) ## Test make, a cluster, the pages and the other solvers
+test-slow: $(call _needs,notebooks $(_benchmark) dask pdf test test-slow) ## Test make, workers, the pages, the other solvers and our own checks
 	$(_pytest) tests/slow
 
 lab: $(call _needs,notebooks) ## Open the notebooks in JupyterLab

@@ -57,13 +57,3 @@ def test_the_cell_can_be_pasted_anywhere_and_replays_the_first_example(tmp_path)
 @pytest.mark.parametrize(("method", "largest_n"), [("ruls", 10), ("conventional", 1)])
 def test_the_cell_and_the_package_end_alike(method, largest_n):
     assert agree(both(CELL, [f for f in PROBLEMS.values() if f.n <= largest_n], method))
-
-
-@pytest.mark.parametrize(
-    ("right", "slip"),
-    [("+ r * np", "+ 0 * np"), ("a / m", "a * m"), ("key=h", "key=f"), ("[[-1], [1]]", "[[1]]")],
-)
-def test_a_slip_in_the_cell_is_noticed(right, slip):
-    assert right in CELL
-    problems = [PROBLEMS[name] for name in "1478"]
-    assert not agree(both(CELL.replace(right, slip), problems))

@@ -43,7 +43,8 @@ def found(seen: bool, runs: int) -> Part:
 def usually_found(hits: int, runs: int) -> Part:
     """Whether as many runs as the paper's would find it more often than not."""
     even_odds = 1 - 0.5 ** (1 / PAPER_RUNS)
-    return Part(*np.subtract(intervals.of_share([1.0 * (np.arange(runs) < hits)]), even_odds))
+    rate = intervals.of_share([np.repeat([1.0, 0.0], [hits, runs - hits])])
+    return Part(*np.subtract(rate, even_odds))
 
 
 def more_than(count: int, parts: Iterable[Part]) -> Part:

@@ -9,8 +9,8 @@ from ffm.study.running import store
 
 # What each takes on one core of ours. They set the order, and the bar's estimate of the time left.
 SECONDS = {
-    "table3": 200, "controls": 120, "local_solver": 90, "rivals": 80, "sensitivity": 60,
-    "well": 50, "conventional_vs_ruls": 40, "table2": 40, "your_problem": 20, "departures": 15,
+    "table3": 315, "controls": 175, "rivals": 145, "local_solver": 125, "sensitivity": 125,
+    "conventional_vs_ruls": 80, "table2": 80, "well": 40, "your_problem": 35, "departures": 15,
 }  # fmt: skip
 LOOK = "{percentage:3.0f}%|{bar:20}| {elapsed} gone, about {remaining} left{postfix}"
 
@@ -39,7 +39,7 @@ class Progress:
 
     def show(self) -> None:
         took, now = self.took.copy(), time.monotonic()
-        done = sum(map(seconds, took))
+        done: float = sum(map(seconds, took))
         pace = sum(took.values()) / done if done else 1
         running = {path: now - at for path, at in self.began.copy().items() if path not in took}
         done += sum(min(spent / pace, 0.95 * seconds(path)) for path, spent in running.items())

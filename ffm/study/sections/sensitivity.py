@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ffm.problems import PROBLEMS, Problem
 from ffm.study import stats
-from ffm.study.measures.settings import NO_RULS
+from ffm.study.measures.settings import NO_RULS as NO_RULS
 from ffm.study.measures.settings import pooled as pooled
 from ffm.study.measures.settings import where_g_acts as where_g_acts
 from ffm.study.output import style
