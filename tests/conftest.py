@@ -92,7 +92,8 @@ class Checkout:
 
     def leave_only(self, **last_cells):
         """Small notebooks in place of the real ones. Each saves a file, and then runs its code."""
-        for path in (self.path / "notebooks").glob("*.ipynb"):
+        # Each command would spend seconds comparing the committed runs with themselves.
+        for path in [*self.path.glob("notebooks/*.ipynb"), *self.path.glob("data/*/*_runs.csv")]:
             path.unlink()
         saving = "from ffm.study.output import files\n"
         saving += "files.write(files.output_folder() / 'data/new.csv', '')"

@@ -1,4 +1,5 @@
 import socket
+import time
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,6 @@ def test_a_cluster_gives_the_same_rows(cluster, monkeypatch, shift, solver):
     "command",
     [
         ("reproduce", "NOTEBOOK=3", "RUNS=1", "LARGEST_N=1"),
-        ("readings", "FIRST=1"),
         ("benchmark", "SOLVERS=direct", "SUITES=wells"),
     ],
 )
@@ -57,6 +57,17 @@ def test_make_sends_its_runs_to_the_scheduler(cluster, checkout, command):
     done = checkout.run("make", *command, f"SCHEDULER={cluster.scheduler_address}")
     assert done.returncode == 0, done.stderr
     assert tasks_done(cluster) > before
+
+
+def test_the_screen_sends_its_runs_to_the_scheduler(cluster, checkout):
+    """Its first runs are enough to show that."""
+    before = tasks_done(cluster)
+    with checkout.start("readings", f"SCHEDULER={cluster.scheduler_address}") as process:
+        while tasks_done(cluster) < before + 3:
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.05)
+        process.terminate()
+        assert "finished runs are kept" in process.communicate(timeout=60)[0]
 
 
 def test_an_unreachable_scheduler_is_named(checkout):

@@ -185,8 +185,16 @@ def test_notebooks_that_run_at_once_share_one_bar_and_lose_no_provenance(checkou
     saving = "from ffm.study.notebook import Notebook\n"
     saving += "for k in range(30): Notebook('01_{0}').text(f'{0}{{k}}.md', '')"
     checkout.leave_only(a=saving.format("a"), b=saving.format("b"))
-    before = len(provenance.read(checkout.path))
     done = checkout.run("make", "reproduce", "JOBS=2")
-    assert len(provenance.read(checkout.path)) == before + 60
+    makers = [row["made_by"] for row in provenance.read(checkout.path)]
+    assert [makers.count(f"notebooks/01_{name}.ipynb") for name in "ab"] == [30, 30]
     assert re.search(r"%.* gone, about \d\d:\d\d left, 0 runs, a, b", done.stderr)
     assert done.stderr.splitlines()[-1].startswith("100%")
+
+
+def test_part_of_the_screen_goes_to_scratch(checkout):
+    checkout.replace("ffm/study/screen/trials.py", "ON_PROBLEM_1 = 10, 50", "ON_PROBLEM_1 = 2, 9")
+    before = checkout.published()
+    done = checkout.run("make", "readings", "FIRST=1")
+    assert "The readings are in scratch/" in done.stdout, done.stderr
+    assert checkout.published() == before

@@ -100,7 +100,7 @@ class Fit:
 
     def __init__(self, model: Model, rng: np.random.Generator) -> None:
         self._model = model
-        true = model.typical * rng.uniform(0.9, 1.1, len(model.typical))
+        true = rng.uniform(0.9, 1.1, len(model.typical)) * model.typical
         clean = model.curve(model.t, *true)
         self._data = clean + rng.normal(0, model.noise * clean.std(), len(clean))
         self.bounds = np.array(
