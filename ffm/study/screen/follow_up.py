@@ -29,7 +29,7 @@ def runs(seed: int) -> dict[str, pd.DataFrame]:
         for name, (reading, count) in LONG_SEARCHES.items()
     ]
     wells = (
-        with_controls(name, [FIRST_ROW], seed, 2 * RUNS, ["hill", "restarts"], reading)
+        with_controls(name, [FIRST_ROW], seed, 2 * RUNS, reading=reading)
         for name, reading in WELLS.items()
     )
     return {
