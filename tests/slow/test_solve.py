@@ -1,6 +1,8 @@
 """`make solve`, on a copy of the project."""
 
+import os
 import re
+import signal
 
 import pytest
 
@@ -73,3 +75,16 @@ def test_make_solve_saves_its_best_point_even_if_the_function_crashes_python(che
     assert "its kernel died" in done.stderr
     (saved,) = (checkout.path / "scratch").glob("*/unfinished_runs_*.csv")
     assert files.read_result(saved).fun.min() == pytest.approx(3)
+
+
+def test_make_solve_saves_a_slow_function_s_first_values_when_interrupted(checkout):
+    (checkout.path / "model.py").write_text(
+        "left = [1, 2, 3]\ndef f(x): return left.pop() if left else open('pipe').read()\n"
+    )
+    os.mkfifo(pipe := checkout.path / "pipe")
+    with (
+        checkout.start("solve", "FUNCTION=model.py:f", "BOUNDS=[(0, 1)]") as process,
+        pipe.open("w"),
+    ):
+        process.send_signal(signal.SIGINT)
+        assert "So far: f = 1 at" in process.communicate(timeout=60)[0]

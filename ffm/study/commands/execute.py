@@ -28,12 +28,13 @@ class Kernel(AsyncKernelManager):
         self.started.append(self)
 
     @classmethod
-    def stop_all(cls) -> None:
-        """Each has a process group of its own, with its workers."""
+    def signal_all(cls, number: int) -> None:
+        """Each leads a process group, with its workers. An interruption is for the kernel alone."""
+        send = os.kill if number == signal.SIGINT else os.killpg
         for kernel in cls.started:
-            if kernel.has_kernel and (group := getattr(kernel.provisioner, "pgid", None)):
+            if kernel.has_kernel and (leader := getattr(kernel.provisioner, "pgid", None)):
                 with suppress(ProcessLookupError):
-                    os.killpg(group, signal.SIGTERM)
+                    send(leader, number)
 
 
 def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
@@ -93,10 +94,10 @@ def _where(target: Path) -> str:
 
 
 def _why(error: BaseException) -> str:
+    if getattr(error, "ename", type(error).__name__) in ("KeyboardInterrupt", "DeadKernelError"):
+        return "it was interrupted, or its kernel died"
     if isinstance(error, papermill.PapermillExecutionError):
         return re.sub(r"\s+", " ", f"{error.ename}: {error.evalue}")
-    if type(error).__name__ == "DeadKernelError":
-        return "it was interrupted, or its kernel died"
     return f"{type(error).__name__}: {error}"
 
 

@@ -26,8 +26,10 @@ def seconds(notebook: Path) -> int:
 class Progress:
     """A notebook under way is taken to keep the pace of those that have finished."""
 
-    def __init__(self, notebooks: list[Path]) -> None:
-        self.bar = tqdm(total=sum(map(seconds, notebooks)), bar_format=LOOK, smoothing=0)
+    def __init__(self, notebooks: list[Path], foreseeable: bool) -> None:
+        """Nothing tells how long a user's own function will take."""
+        look = LOOK if foreseeable else "{elapsed} gone"
+        self.bar = tqdm(total=sum(map(seconds, notebooks)), bar_format=look, smoothing=0)
         self.began: dict[Path, float] = {}
         self.took: dict[Path, float] = {}
 

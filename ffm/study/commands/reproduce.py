@@ -1,5 +1,6 @@
 """`make reproduce`: run the notebooks, and publish only when all have finished."""
 
+import signal
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
@@ -45,7 +46,7 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
         path: {k: parameters.parse(k, given[k], known[k]) for k in known if k in given}
         for path, known in defaults.items()
     }
-    progress = Progress(chosen)
+    progress = Progress(chosen, foreseeable="function" not in given)
     with workspace.publishing(folder) as staging, closing(progress.bar):
         for stage in range(3):
             due = {path: plan[path] for path in plan if STAGES.get(title(path), 0) == stage}
@@ -72,8 +73,9 @@ def _side_by_side(plan: dict[Path, dict[str, Any]], staging: Path, progress: Pro
         except BaseException as error:
             pool.shutdown(wait=False, cancel_futures=True)
             stopped = [job for job in jobs if job.running()]
-            while wait(stopped, 0.1).not_done:
-                Kernel.stop_all()
+            Kernel.signal_all(signal.SIGINT)  # first, so that a search can save its best point
+            while wait(stopped, 3).not_done:
+                Kernel.signal_all(signal.SIGTERM)
             if isinstance(error, KeyboardInterrupt) and stopped:
                 stopped[0].result()  # which says where it was
             raise
