@@ -89,7 +89,9 @@ class Notebook:
         )
         if files.checking() and (result.nfev, result.fun) != (fresh.nfev, fresh.fun):
             raise AssertionError(f"that call does not give the run in {name}_runs.csv")
-        self.say(f"That run reaches f = {saved.fun:.4g}, and makes {saved.nfev:,} calls.")
+        self.say(
+            f"In {saved.nfev:,} calls it ends at a minimiser where $f = {saved.last_fun:.4g}$."
+        )
 
     def table(
         self, name: str, table: pd.DataFrame, show: bool = True, about: str = ""
