@@ -160,7 +160,8 @@ def better_than_earlier(read: Read) -> Finding:
     "smoothness-helps",
     "§2.2, §3",
     "Being continuously differentiable makes the filled function easier to minimise.",
-    f"Eq. 6 leads versions of it with a kink and with a jump {AHEAD}.",
+    f"Eq. 6 leads versions of it with a kink and with a jump {AHEAD}. For all three, a descent "
+    "that ends on the lower region's edge counts as an escape.",
     RIVALS,
     "Smoothness helps the local solver",
 )

@@ -49,11 +49,15 @@ def trial(
 
 
 def roughened(
-    name: str, reading: Reading, share: float = 1, problems: Iterable[Problem] = USUAL
+    name: str,
+    reading: Reading,
+    share: float = 1,
+    problems: Iterable[Problem] = USUAL,
+    edge: float = EDGE,
 ) -> Iterator[Experiment]:
     """Eq. 6 and its rough versions. For all alike, an end on the lower region's edge escapes."""
     for (function, filled), problem in product(VERSIONS.items(), problems):
-        changes = {"r": 100, "r_growth": 1, "filled": filled, "edge": EDGE * (function != NO_G)}
+        changes = {"r": 100, "r_growth": 1, "filled": filled, "edge": edge * (function != NO_G)}
         yield reading.on(problem, {"function": function, "reading": name}, share, **changes)
 
 
