@@ -75,7 +75,7 @@ def repeat(
         firsts.setdefault(run.key(run.kin), run)
     done = store.results(_first_of_its_kin, firsts, bar)
     others = {run.key(run.own): run for run in plan if not done[run.key(run.kin)].serves(run)}
-    rows = store.results(_one_row, others, bar)
+    rows = store.results(_one_row, others, bar and f"{bar}, where g acts")
     return pd.DataFrame(
         {"problem": run.experiment.problem.name, **run.experiment.labels, "run": run.number}
         | (rows.get(run.key(run.own)) or done[run.key(run.kin)].row)
