@@ -137,6 +137,13 @@ def test_calls_that_grow_too_fast_fail_the_claim_on_many_variables():
     assert judge("scaling", table3_runs=rows).verdict == "not-reproduced"
 
 
+def test_the_stopping_rule_answers_only_for_the_runs_that_it_stopped():
+    rows = committed("controls_runs").assign(**solved_if("run >= 10"))
+    rows["status"] = rows.status.where(rows.solved, "MAXITER")
+    assert judge("stop-rule", controls_runs=rows).verdict == "reproduced"
+    assert judge("algorithm-as-printed", controls_runs=rows).verdict == "not-reproduced"
+
+
 def test_beating_multistart_alone_is_not_efficiency():
     rows = committed("controls_runs").assign(**solved_if("control != 'multistart'"))
     assert judge("efficient", controls_runs=rows).verdict == "not-reproduced"
