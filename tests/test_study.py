@@ -8,6 +8,7 @@ import pytest
 from ffm.problems import PROBLEMS
 from ffm.settings import Variant
 from ffm.study import stats, tables
+from ffm.study.benchmark import scores
 from ffm.study.commands import changes
 from ffm.study.multistart import multistart
 from ffm.study.notebook import Notebook
@@ -120,3 +121,11 @@ def test_runs_shared_because_g_never_acted_are_those_that_each_would_make(
             shared = repeat(order, shift, 4)[-len(alone) :].reset_index(drop=True)
         pd.testing.assert_frame_equal(shared[alone.columns], alone, check_exact=True)
         assert made.call_count < len(alone)
+
+
+def test_each_expected_time_stands_beside_its_own_problem():
+    rows = files.read_result(files.ROOT / files.RESULTS / "benchmark_runs.csv")
+    solved = rows.groupby([*scores.PROBLEM, "solver"]).filter(lambda runs: runs.solved.all())
+    means = solved.groupby([*scores.PROBLEM, "solver"]).nfev.mean()
+    times = scores.expected_times(rows)
+    assert [times.loc[key[:3], key[3]] for key in means.index] == pytest.approx(list(means))

@@ -28,7 +28,9 @@ def expected_times(runs: pd.DataFrame) -> pd.DataFrame:
     """ERT by problem and solver."""
     sums = _charged(runs).groupby([*PROBLEM, "solver"], sort=False)[["calls", "solved"]].sum()
     times = ert(lambda name: sums[[name]].to_numpy(dtype=float))
-    return pd.Series(times, sums.index).unstack("solver", sort=False)
+    # Before pandas 3.1, unstack(sort=False) gives rows the wrong labels.
+    table = pd.Series(times, sums.index).unstack("solver")
+    return table.loc[sums.index.droplevel("solver").unique(), runs.solver.unique()]
 
 
 def by_suite(runs: pd.DataFrame) -> pd.DataFrame:
