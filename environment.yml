@@ -7,9 +7,10 @@ dependencies:
   - make
   - pip
   - cloudpickle>=3
-  - loky>=3.5
+  - loky>=3.5.6
   - numpy>=2.0
   - scipy>=1.17.1
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - ipykernel>=6.29
   - joblib>=1.4
@@ -20,7 +21,6 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pygments>=2.18
-  - threadpoolctl>=3.5
   - nlopt>=2.9
   - distributed>=2025.1
   - hypothesis>=6.100
@@ -31,11 +31,13 @@ dependencies:
   - pyyaml>=6
   - ruff>=0.8
   - pip:
+      - astropy>=7
       - cma>=4.6
       - fcmaes>=2.1; sys_platform != "darwin" or platform_machine == "arm64"
       - import-linter>=2.1
       - ioh>=0.3.22
       - latex2mathml>=3.77
+      - pint>=0.24
       - playwright>=1.49
       - pypandoc-binary>=1.17
       - typst>=0.14

@@ -2,18 +2,25 @@
 
 import contextvars
 import functools
+import inspect
 import time
+import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from multiprocessing.pool import ThreadPool
 from typing import Any
 
-from ffm.core import checks
+from scipy.optimize import OptimizeWarning
+
+from ffm.core import checks, shipping
 from ffm.core.checks import Array
-from ffm.core.pool import start_pool, work
+from ffm.core.pool import start_pool, usable_cores, work
 from ffm.core.task import Failure, Task
 
 Function = Callable[[Any], Any]
 Many = Callable[[Array], Iterable[Any]]  # from rows to what the function returns for each
+THREAD_POOLS = ThreadPool, ThreadPoolExecutor
 
 
 def as_caller(name: str, function: Any, args: tuple[Any, ...] = ()) -> Callable[..., Any]:
@@ -41,6 +48,8 @@ def ways_to_call(
     elif workers is None:
         return call, None
     elif callable(workers):
+        if inspect.ismethod(workers) and not isinstance(workers.__self__, THREAD_POOLS):
+            _warn_of_copied_generators(func, args)
         many = functools.partial(
             _mapped,
             as_caller("workers", lambda *job: iter(workers(*job))),
@@ -50,7 +59,9 @@ def ways_to_call(
     elif workers != -1 and checks.count("workers, unless -1 or a map,", workers) == 1:
         many = functools.partial(_mapped, map, Task(call, ()), deadline)
     else:
-        pool = start_pool(None if workers == -1 else int(workers), Task(func, args), cleanup)
+        _warn_of_copied_generators(func, args)
+        size = usable_cores() if workers == -1 else int(workers)
+        pool = start_pool(size, Task(func, args), cleanup)
         many = functools.partial(_mapped, pool.map, work, deadline)
 
     def one(x: Array) -> Any:
@@ -70,6 +81,17 @@ def as_columns(call: Function, xs: Array) -> Array:
             f"{xs.T.shape}, not {len(values)}"
         )
     return values
+
+
+def _warn_of_copied_generators(func: Any, args: tuple[Any, ...]) -> None:
+    if shipping.hold_a_generator([func, *args]):
+        warnings.warn(
+            "func or args holds a random Generator, and each worker gets a copy of it, so draws "
+            "will repeat. Make one inside func: np.random.default_rng() for fresh numbers, or "
+            "default_rng(seed) for the same ones at every call",
+            OptimizeWarning,
+            stacklevel=5,
+        )
 
 
 def _mapped(

@@ -5,46 +5,49 @@ import os
 import pickle
 import random
 import signal
-import site
 import sys
-import sysconfig
 import threading
 import time
-import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import ExitStack, suppress
-from types import ModuleType
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 from tqdm import TMonitor
 
+from ffm.core import shipping
 from ffm.core.task import Task
 
 
-def start_pool(size: int | None, task: Task, cleanup: ExitStack) -> Executor:
+class _Unshippable(Exception):
+    """The task could not be pickled, or a fresh worker could not load it."""
+
+
+def usable_cores() -> int:
+    """Within the limits of `taskset` and of a container."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def start_pool(size: int, task: Task, cleanup: ExitStack) -> Executor:
     """Give it `work` to do. A forked worker starts at once, and inherits even an open file."""
     method = multiprocessing.get_start_method(allow_none=True)
     forks = (method or multiprocessing.get_all_start_methods()[0]) == "fork"
     # A pickled function may hold copies of the global generators. These become the same copies.
-    cargo = task, [draw.__self__ for draw in (np.random.rand, random.random)]  # type: ignore[attr-defined]
+    cargo = task, shipping.global_generators()
     if not forks or _has_other_threads():
-        for by_value in (_users_modules(), []):
+        for whole_modules in (True, False):
             try:
-                return _fresh_pool(size, _pickled(cargo, by_value), cleanup)
-            except Exception as error:
-                cause = error
+                return _fresh_pool(size, cargo, whole_modules, cleanup)
+            except _Unshippable as error:
+                cause = error.__cause__
         if not forks:
             raise TypeError(
                 f"workers need a func and args that can be pickled ({cause}): open files and "
                 "connections inside func, or pass a thread pool's map"
             ) from cause
-    pool = ProcessPoolExecutor(
-        size, multiprocessing.get_context("fork"), _start_worker, (os.getpid(), cargo)
-    )
-    # After an exception, do not wait for calls that may take hours.
-    cleanup.push(lambda kind, *_: pool.shutdown(wait=kind is None, cancel_futures=True))
-    return pool
+    return _forked_pool(size, cargo, cleanup)
 
 
 def _has_other_threads() -> bool:
@@ -53,54 +56,59 @@ def _has_other_threads() -> bool:
     harmless = 1 + sum(isinstance(thread, TMonitor) for thread in threading.enumerate())
     if threading.active_count() > harmless or not os.path.isdir("/proc/self/task"):
         return True
-    # NumPy's BLAS is safe, since it ends its threads before any fork. Let it, and count the rest.
-    with warnings.catch_warnings(action="ignore"):
-        if not (child := os.fork()):
-            os._exit(0)
-    with suppress(ChildProcessError):  # if the program ignores its children
-        os.waitpid(child, 0)
+    harmless += _restart_openblas()
     return len(os.listdir("/proc/self/task")) > harmless
 
 
-def _users_modules() -> list[ModuleType]:
-    """Those not installed. Imported afresh, they would lose what the user has since set in them."""
-    installed = (
-        *site.getsitepackages(),
-        site.getusersitepackages(),
-        sysconfig.get_path("stdlib"),
-        os.path.dirname(os.path.dirname(__file__)),
+def _restart_openblas() -> int:
+    """Returns the number of its threads, which a fork ends in parent and child alike.
+
+    Left to restart them by itself, version 0.3.30 hangs in an LU factorisation.
+    """
+    from threadpoolctl import ThreadpoolController
+
+    threads = 0
+    for copy in ThreadpoolController().select(internal_api="openblas").lib_controllers:
+        if copy.threading_layer == "pthreads":
+            copy.set_num_threads(copy.num_threads)
+            threads += copy.num_threads - 1
+    return threads
+
+
+def _forked_pool(size: int, cargo: Any, cleanup: ExitStack) -> Executor:
+    pool = ProcessPoolExecutor(
+        size, multiprocessing.get_context("fork"), _start_worker, (os.getpid(), cargo)
     )
-    folders = tuple(os.path.join(folder, "") for folder in installed)
-    return [
-        module
-        for name, module in sys.modules.copy().items()
-        if type(module) is ModuleType and name == module.__name__ != "__main__"
-        if (file := str(vars(module).get("__file__"))).endswith(".py")
-        if not file.startswith(folders)
-    ]
+    # After an exception, do not wait for calls that may take hours.
+    cleanup.push(lambda kind, *_: pool.shutdown(wait=kind is None, cancel_futures=True))
+    pool.submit(_unload)  # the first job forks them all
+    _restart_openblas()
+    return pool
 
 
-def _pickled(cargo: Any, by_value: list[ModuleType]) -> bytes:
-    import cloudpickle
-
-    with ExitStack() as registered:
-        already = cloudpickle.list_registry_pickle_by_value()
-        for module in by_value:
-            if module.__name__ not in already:
-                cloudpickle.register_pickle_by_value(module)
-                registered.callback(cloudpickle.unregister_pickle_by_value, module)
-        return bytes(cloudpickle.dumps(cargo))
-
-
-def _fresh_pool(size: int | None, cargo: bytes, cleanup: ExitStack) -> Executor:
+def _fresh_pool(size: int, cargo: Any, whole_modules: bool, cleanup: ExitStack) -> Executor:
     import loky
 
-    pool: Executor = loky.ProcessPoolExecutor(
-        size, initializer=_start_worker, initargs=(os.getpid(), cargo)
-    )
+    try:
+        packed = shipping.pickled(cargo, whole_modules)
+    except Exception as error:
+        raise _Unshippable from error
     with ExitStack() as own:
-        own.push(lambda kind, *_: pool.shutdown(kill_workers=kind is not None))  # type: ignore[call-arg]
-        pool.submit(_unload).result()  # what was pickled may yet fail to load
+        try:
+            pool: Executor = loky.ProcessPoolExecutor(
+                size, initializer=_start_worker, initargs=(os.getpid(), packed)
+            )
+            own.push(lambda kind, *_: pool.shutdown(kill_workers=kind is not None))  # type: ignore[call-arg]
+            pool.submit(os.getpid).result()
+        except Exception as error:
+            raise RuntimeError(
+                f"loky {loky.__version__} could not start the workers ({error!r}): "
+                "upgrade it, or pass a pool's map"
+            ) from error
+        try:
+            pool.submit(_unload).result()
+        except Exception as error:
+            raise _Unshippable from error
         cleanup.push(own.pop_all())
     return pool
 
@@ -130,6 +138,8 @@ def _exit_after(parent: int) -> None:
 
 def _unload() -> None:
     global _task
+    if not isinstance(_cargo, bytes):  # it was forked
+        _restart_openblas()
     _task, generators = pickle.loads(_cargo) if isinstance(_cargo, bytes) else _cargo
     for generator in (*generators, np.random, random):
         generator.seed()  # or every worker would draw the same numbers

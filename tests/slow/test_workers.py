@@ -3,6 +3,7 @@
 import math
 import multiprocessing
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -13,9 +14,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
+from scipy.optimize import OptimizeWarning
 
 import ffm
 from ffm import Status
+from ffm.core import shipping
 
 PRELUDE = """\
 import multiprocessing, os, sys, threading, time
@@ -233,6 +237,111 @@ def test_the_threads_of_blas_and_of_progress_bars_do_not_prevent_a_fork(start):
         print(ffm.minimize(lambda x: getattr(sys, "marker", 0), BOX, workers=2, maxfun=5).fun)
     """
     assert printed(code, "forked") == ["3.0" if Path("/proc/self/task").exists() else "0.0"]
+
+
+@everywhere
+@pytest.mark.parametrize("held", ["None", "threading.Lock()"])
+def test_lu_with_four_blas_threads_hangs_neither_workers_nor_caller(setting, held):
+    """What holds a lock cannot be pickled, and so is forked even beside other threads."""
+    code = f"""
+        import warnings, scipy.linalg, threadpoolctl
+        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
+        held = {held if setting != "spawned" else None}
+        threadpoolctl.threadpool_limits(4)
+        matrix = np.random.default_rng(0).random((200, 200))
+        def f(x, held):
+            scipy.linalg.lu_factor(matrix), np.linalg.det(matrix)
+            return 3
+        for _ in range(2):
+            print(ffm.minimize(f, BOX, (held,), workers=2, maxfun=6).fun, f(0, held))
+    """
+    assert printed(code, setting) == ["3.0 3"] * 2
+
+
+def test_a_library_s_thread_is_noticed_beside_those_of_blas():
+    code = """
+        import _thread, threadpoolctl
+        from ffm.core.pool import _has_other_threads
+        threadpoolctl.threadpool_limits(4)
+        if not os.fork():  # which ends the threads of BLAS
+            os._exit(0)
+        os.wait()
+        _thread.start_new_thread(time.sleep, (999,))
+        print(_has_other_threads())
+    """
+    assert printed(code, "forked") == ["True"]
+
+
+class Model:
+    def __init__(self):
+        self.rng = np.random.default_rng(0)
+
+    def __call__(self, x):
+        return x @ x + self.rng.normal()
+
+
+def ignoring(x, *_):
+    return x @ x + 0 * np.random.default_rng().random()
+
+
+@pytest.mark.parametrize(
+    ("func", "args"),
+    [
+        (ignoring, (3, np.random.default_rng(0))),
+        (ignoring, ({"noise": [np.random.RandomState(0)]},)),
+        (ignoring, (random.Random(0),)),
+        (Model(), ()),
+        (lambda x, rng=np.random.default_rng(0): rng.random(), ()),  # noqa: B008
+    ],
+)
+def test_a_generator_that_workers_would_copy_is_warned_of(func, args):
+    with pytest.warns(OptimizeWarning, match="Make one inside func") as caught:
+        ffm.minimize(func, [(0, 1)], args, workers=2, maxfun=3)
+    assert caught.pop(OptimizeWarning).filename == __file__
+
+
+@pytest.mark.filterwarnings("error::scipy.optimize.OptimizeWarning")
+def test_only_other_processes_and_private_generators_earn_that_warning():
+    with ThreadPoolExecutor(2) as threads, multiprocessing.get_context("spawn").Pool(1) as pool:
+        for workers in (None, 1, map, threads.map):
+            ffm.minimize(Model(), [(0, 1)], workers=workers, maxfun=3)
+        shared = random.random, random.SystemRandom(), stats.norm()
+        ffm.minimize(ignoring, [(0, 1)], shared[::2], workers=2, maxfun=3)
+        assert not shipping.hold_a_generator(shared)
+        with pytest.raises(OptimizeWarning, match="Generator"):
+            ffm.minimize(Model(), [(0, 1)], workers=pool.map, maxfun=3)
+
+
+@everywhere
+def test_all_cores_means_those_that_may_be_used(setting):
+    code = """
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        else:
+            os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+        def f(x):
+            time.sleep(0.05)
+            return os.getpid()
+        result = ffm.minimize(f, BOX, workers=-1, maxfun=60)
+        print("Every finite value was the same" in result.message)
+    """
+    assert printed(code, setting) == ["True"]
+
+
+@pytest.mark.parametrize("setting", ["threaded", "spawned"])
+def test_workers_that_cannot_start_are_not_blamed_on_pickling(setting):
+    code = """
+        import loky
+        def refuse(*_, **__): raise OSError("no semaphores")
+        loky.ProcessPoolExecutor = refuse
+        try:
+            ffm.minimize(bowl, BOX, workers=2)
+        except RuntimeError as error:
+            print(error)
+    """
+    (line,) = printed(code, setting)
+    assert "could not start the workers (OSError('no semaphores'))" in line
+    assert "pickle" not in line
 
 
 def outlasts(x, deadline):
