@@ -72,6 +72,7 @@ def _first_sample(
     box = objective.box
     given = [] if x0 is None else [x0]
     if settings.sample is not None:
+        checks.refuse_units("sample", settings.sample)
         rows = np.atleast_1d(checks.reals("sample", settings.sample))
         given += [box.from_user("a row of sample", row) for row in rows]
     points = np.array(given) if given else rng.uniform(box.lower, box.upper, (size, box.n))

@@ -25,7 +25,9 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
     """The lower and upper corners, from (low, high) pairs or a `Bounds`."""
     if bounds is None:
         raise ValueError("bounds are required: give a finite (low, high) pair for each variable")
+    checks.refuse_units("x0", x0)
     if isinstance(bounds, Bounds):
+        checks.refuse_units("bounds", (bounds.lb, bounds.ub))
         corners = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
         # As in SciPy, scalar Bounds apply to every variable of x0.
         repeat = len(corners) == 1 and x0 is not None
@@ -35,6 +37,7 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
     elif isinstance(bounds, Iterator | ValuesView):
         bounds = list(islice(bounds, MOST_VARIABLES + 1))
     refuse_too_many(length_hint(bounds))
+    checks.refuse_units("bounds", bounds)
     pairs = checks.reals("bounds, a finite (low, high) pair for each variable,", bounds)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(

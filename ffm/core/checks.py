@@ -67,6 +67,29 @@ def reals(name: str, value: Any) -> Array:
         raise ValueError(f"{name} must be made of real numbers, not {brief(value)}") from None
 
 
+def refuse_units(name: str, value: Any) -> None:
+    """NumPy would drop them, and read (5 ms, 20 s) as (5, 20)."""
+    if _has_units(value):
+        raise ValueError(
+            f"{name} must be plain numbers, without units: convert them to the units that func "
+            f"expects, and pass the magnitudes. Got {brief(value)}"
+        )
+
+
+def _has_units(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_has_units, value))
+    if isinstance(value, float | int | str) or value is None:
+        return False
+    # A table gives its columns as attributes, so only an array's own are believed.
+    holder = value if isinstance(value, np.ndarray) else type(value)
+    for attribute in ("units", "unit"):  # the second is Astropy's
+        if hasattr(holder, attribute) and (units := getattr(value, attribute)) is not None:
+            return str(units) not in ("", "dimensionless", "1.0 dimensionless")
+    array = np.asarray(value)
+    return array.dtype == object and array.ndim > 0 and _has_units(array.tolist())
+
+
 def scalar(returned: Any) -> float:
     array = reals("the objective's value, a scalar,", returned)
     if array.size != 1:
