@@ -14,6 +14,8 @@ from ffm.adaptive import search
 from ffm.core import checks
 from ffm.core.box import Box, read_bounds
 from ffm.core.calling import as_caller, ways_to_call
+from ffm.core.checks import Array
+from ffm.core.decades import hides_lower_ground
 from ffm.core.drift import DriftWatch
 from ffm.core.limits import Limits
 from ffm.core.objective import Objective
@@ -93,7 +95,7 @@ def minimize(
     vectorized
         `func` takes x of shape (n, S) and returns S values.
     workers
-        A number of processes (-1 for all cores) or a map-like callable.
+        A number of processes (-1 for every core that may be used) or a map-like callable.
     disp
         Show a progress bar.
     **options
@@ -124,22 +126,36 @@ def minimize(
         # Our own arithmetic meets infinities by design, so it must not warn.
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
-            if box.n == 0:
-                objective(box.lower)
-            status = run(objective, start, generator, settings) if box.n else Status.CONVERGED
-            lost = (
-                status is Status.CONVERGED
-                and not objective.varies
-                and options.get("patience") is None
-            )
-            if lost and find_lower_ground(objective, box, generator):
-                status = run(objective, objective.best_point, generator, settings)
+            status = _search(run, objective, start, generator, settings)
         except Stop as stop:
             status = stop.status
         except BaseException as error:
             attach_result(error, objective)
             raise
         return final_result(objective, status, had_target=target is not None)
+
+
+def _search(
+    run: Callable[..., Status],
+    objective: Objective,
+    start: Array | None,
+    rng: np.random.Generator,
+    settings: Any,
+) -> Status:
+    """The method's run, and what follows if it may have been blind."""
+    box = objective.box
+    if box.n == 0:
+        objective(box.lower)
+        return Status.CONVERGED
+    status = run(objective, start, rng, settings)
+    papers = isinstance(settings, Settings)
+    # The printed algorithm makes only its own calls, unless it has learnt nothing at all.
+    looks_on = not (settings.printed and objective.varies) if papers else settings.patience is None
+    while looks_on and status is Status.CONVERGED and find_lower_ground(objective, box, rng):
+        status = run(objective, objective.best_point, rng, settings)
+    if papers and status is Status.CONVERGED and hides_lower_ground(objective):
+        return Status.TOO_WIDE
+    return status
 
 
 def _method(method: Any, options: dict[str, Any], tol: float | None) -> tuple[Any, Any]:

@@ -15,6 +15,8 @@ from ffm.ruls import Ruls
 from ffm.settings import Settings, Variant
 from ffm.status import Status, Stop
 
+SMALL_STEP = 0.005  # of the box: an escape so short shows that the descent had only stalled
+
 
 def run(
     objective: Objective,
@@ -44,6 +46,7 @@ def run(
         objective.enter("local")
         objective.record("start", x, fx)
         x_star, f_star = descend(objective, f, x, fx, settings.solver, reach, variant.damped)[:2]
+        recorded_at = len(objective.trace.steps)
         objective.record("minimum", x_star, f_star)
         ruls.remember(x_star)
         objective.end_iteration()
@@ -60,6 +63,8 @@ def run(
         if escape is None:
             return Status.CONVERGED
         x, fx, f_before = escape.x, escape.fx, f_star
+        if fx < f_star and (abs(x - x_star) <= SMALL_STEP * objective.box.width).all():
+            objective.doubted.add(recorded_at)
         objective.record("escape", x, fx, escape.path, r)
         ruls.remember(x)
         r = min(max(r * settings.r_growth, sys.float_info.min), LARGEST)

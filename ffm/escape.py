@@ -48,8 +48,7 @@ class Step5:
     axis: int = 0  # tried first. The paper names no i, so we go on from the last success
 
     def escape(self, P: Filled) -> Escape | None:
-        printed = self.settings.reading in ("literal", "unconditional")
-        return self._by_solver(P) if printed else self._by_walking(P)
+        return self._by_solver(P) if self.settings.printed else self._by_walking(P)
 
     def _by_solver(self, P: Filled) -> Escape | None:
         going_on, just_one = self.settings.reading == "unconditional", self.variant.one_direction

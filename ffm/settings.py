@@ -36,6 +36,11 @@ class Settings:
         None  # the solver's, as a share of the box. SciPy's get REACH, and the stand-in inf
     )
 
+    @property
+    def printed(self) -> bool:
+        """Whether Step 5 is read as the paper prints it."""
+        return self.reading in ("literal", "unconditional")
+
     def __post_init__(self) -> None:
         check_parameters(self.r, self.rho)
         self.rho = int(self.rho)

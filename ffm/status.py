@@ -16,6 +16,7 @@ class Status(IntEnum):
     UNSETTLED = 9
     FLAT = 10
     UNREPEATABLE = 11
+    TOO_WIDE = 12
 
 
 MESSAGES = {
@@ -33,6 +34,8 @@ MESSAGES = {
     Status.FLAT: "Every finite value was the same, so nothing showed where a minimum might lie.",
     Status.UNREPEATABLE: "The objective does not repeat: its value at the same point keeps "
     "falling, so x may owe its place to drift.",
+    Status.TOO_WIDE: "The box is too wide to search: f changes over sizes many decades smaller, "
+    "and x may be far from any true minimum. Give bounds nearer to the sizes that you expect.",
 }
 
 

@@ -5,12 +5,14 @@ import pytest
 from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
-from ffm.adaptive.bfgs import bfgs
+from ffm.adaptive.bfgs import Outset, bfgs
+from ffm.adaptive.confirming import Confirmer
 from ffm.adaptive.evolution import evolve
 from ffm.adaptive.moves import Moves
 from ffm.adaptive.sampling import Sample
 from ffm.adaptive.walks import Walks
 from ffm.core.box import Box
+from ffm.core.decades import Decades
 from ffm.core.objective import Objective
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.families import FAMILIES
@@ -102,22 +104,24 @@ def test_a_run_ends_within_a_quarter_more_than_its_patience(
 
     def set_aside(method):
         def counted(self, *arguments):
-            objective = getattr(self, "objective", None) or arguments[0]
+            objective = getattr(self, "objective", getattr(self, "_objective", None))
+            objective = objective or arguments[0]
             before, returned = objective.effort, method(self, *arguments)
             exempt.append(objective.effort - before)
             return returned
 
         return counted
 
-    for first_descent_or_last_polish in ("__init__", "settle"):
-        method = getattr(Moves, first_descent_or_last_polish)
-        monkeypatch.setattr(Moves, first_descent_or_last_polish, set_aside(method))
+    never_cut = (Moves, "__init__"), (Moves, "settle"), (Decades, "measure"), (Confirmer, "confirm")
+    for owner, method in never_cut:
+        monkeypatch.setattr(owner, method, set_aside(getattr(owner, method)))
     options = {"plain": {}, "vectorized": {"vectorized": True}, "jac": {"jac": f.gradient}}[way]
     bounds = np.multiply(f.bounds, widen)
     result = ffm.minimize(f, bounds, patience=patience, tol=1e9, rng=0, **options)
     effort = result.nfev + f.n * result.njev
     assert patience <= effort - exempt[0]
     assert effort - sum(exempt) <= 1.25 * patience + f.n * (way == "jac")  # a gradient is whole
+    assert exempt[-1] <= patience / 3  # the small steps that check the minima
 
 
 def test_the_default_ends_soon_after_it_has_the_answer():
@@ -205,9 +209,10 @@ def test_a_descent_that_never_stops_gaining_is_no_success(monkeypatch):
     monkeypatch.setattr("ffm.adaptive.moves.LAST_POLISHES", 1)
 
     def steep_valley(x):
+        x = x - 10  # or the walks towards zero would land on its floor
         return 1e12 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2
 
-    result = ffm.minimize(steep_valley, [(-3, 3), (-1, 9)], patience=1, tol=100, x0=[-2, 4], rng=0)
+    result = ffm.minimize(steep_valley, [(7, 13), (9, 19)], patience=1, tol=100, x0=[8, 14], rng=0)
     assert result.fun > 1e-3
     assert (result.status, result.success) == (ffm.Status.UNSETTLED, False)
 
@@ -236,8 +241,8 @@ def test_a_descent_survives_a_start_whose_value_does_not_repeat():
     objective = unit_cube(lambda x: 1 + x.sum(), [0.5, 0.5])
     start = objective.best_point, objective.best + 1e-15
     seen = []
-    outset = 1e-18 * np.eye(2), 1.0, 1.0  # steps too short to change x
-    x, _, _ = bfgs(objective, start, outset, 1e-13, lambda x, _: seen.append(x))
+    outset = Outset(1e-18 * np.eye(2), 1.0, 1.0)  # steps too short to change x
+    x = bfgs(objective, start, outset, 1e-13, lambda x, _: seen.append(x)).x
     assert (list(x), seen) == ([0.5, 0.5], [])
 
 

@@ -26,6 +26,42 @@ def test_it_looks_on_beyond_a_plateau(solve, vectorized):
     assert all(result.success == (result.fun < 1e-9) for result in results)
 
 
+@pytest.mark.parametrize(
+    "penalty",
+    [
+        lambda x: np.where(x[1] < -5, 2e6, 1e6),
+        lambda x: np.where(x[1] > 0, 2e6, 1e6),  # the bowl is within the higher level
+        lambda x: np.where(x[1] < 4, 2e6, 1e6),
+        lambda x: 1e6 * (1 + (x < -5).sum(axis=0)),
+        lambda x: np.where(x[1] < -5, 2e6 - x[1], 1e6),
+    ],
+    ids=["two levels", "in the higher", "a small lower", "five levels", "a slope above"],
+)
+def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
+    def f(x):
+        squared = ((x - 6) ** 2).sum(axis=0)
+        return np.where(squared < 4, squared, penalty(x))
+
+    results = [solve(f, [(-10, 10)] * 4, vectorized=True, rng=seed) for seed in range(4)]
+    assert sum(result.fun < 1e-9 for result in results) >= 3
+
+
+@pytest.mark.parametrize(
+    ("f", "most"),
+    [
+        (lambda x: max(x @ x - 4, 0), 1.2),
+        (lambda x: (np.round(x) ** 2).sum(), 1.2),
+        (lambda x: max(x[0], 0), 1.6),
+    ],
+    ids=["small", "steps", "half of the box"],
+)
+def test_a_true_flat_minimum_costs_little_more(solve, monkeypatch, f, most):
+    result = solve(f, [(-10, 10)] * 4)
+    monkeypatch.setattr("ffm.api.find_lower_ground", lambda *_: False)
+    assert (result.success, result.fun) == (True, 0)
+    assert result.nfev <= most * solve(f, [(-10, 10)] * 4).nfev
+
+
 @pytest.mark.parametrize("func", [lambda x: 7, lambda x: 7.0 if x[0] < 0 else math.nan])
 def test_one_value_everywhere_is_no_success(solve, func):
     result = solve(func)
@@ -114,3 +150,36 @@ def test_minima_decades_apart_are_distinct(sign):
 )
 def test_one_minimum_near_zero_stays_one(f, bounds):
     assert [len(ffm.minimize(f, bounds, rng=seed).xl) for seed in range(4)] == [1] * 4
+
+
+KINKS = {
+    "cusps": (lambda x: (abs(x + 2) ** 0.4).sum(), 2),
+    "more cusps": (lambda x: (abs(x + 2) ** 0.4).sum(), 4),
+    "sum of sizes": (lambda x: abs(x + 2).sum(), 4),
+    "turned": (lambda x: abs(x[0] + 2 * x[1] + 6) + abs(2 * x[0] - x[1] + 2), 2),
+}
+
+
+@pytest.mark.parametrize("maxfun", [None, 800])
+@pytest.mark.parametrize("name", KINKS)
+def test_a_descent_that_stalls_on_a_kink_lists_no_minimum(name, maxfun):
+    f, n = KINKS[name]
+    listed = [len(ffm.minimize(f, [(-6, 3)] * n, maxfun=maxfun, rng=seed).xl) for seed in range(4)]
+    assert listed == [1] * 4
+
+
+@pytest.mark.parametrize("method", ["ruls", "conventional"])
+def test_nor_does_it_in_the_paper_s_methods(method):
+    f, n = KINKS["cusps"]
+    results = [ffm.minimize(f, [(-6, 3)] * n, method=method, B=60, rng=seed) for seed in range(6)]
+    assert sum(len(result.trace.of_kind("minimum")) for result in results) > 60
+    assert sum(len(result.xl) for result in results) <= 12
+
+
+def test_true_minima_at_kinks_are_listed():
+    def f(x):
+        return abs(abs(x + 1.5) - 2).sum()
+
+    results = [ffm.minimize(f, [(-6, 3)] * 2, rng=seed) for seed in range(5)]
+    assert max(result.funl.max() for result in results) < 1e-3
+    assert sum(len(result.xl) for result in results) >= 16  # of 20. About 19 are

@@ -6,9 +6,11 @@ has absolute tolerances, takes differences along the axes and forgets a valley's
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dger
+from scipy.linalg.lapack import dgesv
 
 from ffm.adaptive import tuning
 from ffm.core import gradients
@@ -18,26 +20,37 @@ from ffm.core.objective import Objective
 
 GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the search
 Point = tuple[Array, float]
-Outset = tuple[Array, float, float]  # rows, step and boldness
 NOISE = 4 * math.ulp(1.0)  # in f, as a share of it
+LEVEL = 1e-3  # of the first slope
+MOST_CHECKED = 500  # variables, beyond which it would take too long to check a minimum
+
+
+class Outset(NamedTuple):
+    """How a descent begins. Its first move is about one row long."""
+
+    rows: Array  # the directions, updated in place: their outer products sum to the inverse Hessian
+    step: float  # of the first differences, as a share of a row
+    boldness: float  # the first move meets f's stiffest curvature; others are so many times softer
+
+
+class End(NamedTuple):
+    x: Array
+    fx: float
+    slow: bool = False  # whether it ran out of iterations
+    level: bool = False  # whether f is level there, as it is not on a kink
 
 
 def bfgs(
     objective: Objective, start: Point, outset: Outset, tolerance: float, give_up: GiveUp | None
-) -> tuple[Array, float, bool]:
-    """Where it ends, f there, and whether it ran out of iterations.
-
-    `rows` are the directions, updated in place: their outer products sum to the inverse Hessian.
-    The first move is about one row long, and the first differences take `step` of a row.
-    That move meets f's stiffest curvature. Other directions are taken as `boldness` times softer.
-    """
+) -> End:
     box, (x, fx), (rows, step, boldness) = objective.box, start, outset
     walled = pin(rows, box, x, None)
     slopes = gradients.slopes_along(objective, x, fx, rows, step)
     unit = math.hypot(*slopes)  # f is measured in this, so that no square overflows
     if not 0 < unit < math.inf:
-        return x, fx, False
+        return End(x, fx, level=unit == 0)
     slopes /= unit
+    first_slope = unit / longest(rows[0])
     updates, short_steps, stiffness = 0, 0, 0.0
     for _ in range(24 + 8 * box.n):
         free = 1.0 if walled is None else ~walled | (slopes < 0)
@@ -53,8 +66,10 @@ def bfgs(
         if fy >= fx or not (length := longest(moved := y - x)):
             break
         x, fx, short_steps = y, fy, short_steps + 1 if length < tolerance else 0
-        if short_steps == 2 or (give_up and give_up(x, fx)):
+        if short_steps == 2:
             break
+        if give_up and give_up(x, fx):
+            return End(x, fx)
         was, walled = walled, pin(rows, box, x, walled)
         before, slopes = slopes, gradients.slopes_along(objective, x, fx, rows, step) / unit
         if walled is not None and (was is None or (walled & ~was).any()):
@@ -75,8 +90,16 @@ def bfgs(
         slopes += shift * pull.dot(slopes)
         dger(1.0, moved, shift, a=rows.T, overwrite_a=True)
     else:
-        return x, fx, True
-    return x, fx, False
+        return End(x, fx, slow=True)
+    return End(x, fx, level=_steepness(rows, slopes * free) <= LEVEL * first_slope / unit)
+
+
+def _steepness(rows: Array, slopes: Array) -> float:
+    """Along the axes, since on a kink all the rows may have turned one way."""
+    if len(rows) > MOST_CHECKED:
+        return 0.0
+    *_, gradient, singular = dgesv(rows, slopes)
+    return math.inf if singular else longest(gradient)
 
 
 def longest(vector: Array) -> float:

@@ -12,12 +12,11 @@ from ffm.adaptive.curvature import is_narrow, quadratic_step, whiten
 from ffm.adaptive.evolution import evolve
 from ffm.core.checks import Array
 from ffm.core.minima import SAME_MINIMUM
-from ffm.core.objective import Objective
+from ffm.core.objective import ROUNDING, Objective
 
 KEPT = 200  # so that time and memory do not grow with the run
 LISTED = 10  # the most basins whose abandoned descents are finished, for `xl`
 FINEST = 1e-13
-ROUNDING = 1e-10  # a gain of this share of f is not worth another descent
 
 
 class Descents:
@@ -67,13 +66,13 @@ class Descents:
             x, fx = quadratic_step(objective, x, fx, radius)
             radius *= 0.3
         outset = self._outset(fx, radius)
-        x, fx, slow = bfgs(objective, (x, fx), outset, tuning.TOLERANCE, give_up)
-        self.slow |= slow
-        if fx < bar:
-            self._rows = outset[0]
+        end = bfgs(objective, (x, fx), outset, tuning.TOLERANCE, give_up)
+        self.slow |= end.slow
+        if end.fx < bar:
+            self._rows = outset.rows
             self.narrow = self.narrow or is_narrow(self._rows, len(values) - 2)
         if not known:
-            self.add(x, fx, unfinished=stalled)
+            self._add(end.x, end.fx, end.level, unfinished=stalled)
         return not known
 
     def polish(self) -> bool:
@@ -87,12 +86,13 @@ class Descents:
         rows *= 1e-5 / max(rows.max(), -rows.min())
         if "whitening" not in self._without:
             whiten(objective, x, fx, rows)
-        self.slow |= bfgs(objective, (x, fx), (rows, 1e-3, 1.0), FINEST, None)[2]
+        self.slow |= bfgs(objective, (x, fx), Outset(rows, 1e-3, 1.0), FINEST, None).slow
         gain, distance = fx - objective.best, longest(objective.best_point - x)
         settled = not (gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST)
+        smooth = False
         if settled or (distance < 1e-5 and self._unfinished[:1].any()):  # BFGS creeps along a kink
-            self._evolve_if_kinked(objective.best_point, objective.best)
-        self.add(objective.best_point, objective.best, unfinished=not settled)
+            smooth = not self._evolve_if_kinked(objective.best_point, objective.best)
+        self._add(objective.best_point, objective.best, smooth, unfinished=not settled)
         if settled:
             self._polished, self._rows = objective.best, None
         return settled
@@ -103,11 +103,15 @@ class Descents:
         x, fx, self._unfinished[i] = self.points[i], float(self.values[i]), False
         self._objective.enter("local")
         self._objective.record("start", x, fx)
-        self.add(*bfgs(self._objective, (x, fx), self._outset(fx, 1e-3), tuning.TOLERANCE, None))
+        end = bfgs(self._objective, (x, fx), self._outset(fx, 1e-3), tuning.TOLERANCE, None)
+        self._add(end.x, end.fx, end.level)
 
-    def add(self, x: Array, fx: float, unfinished: bool = False) -> None:
+    def _add(self, x: Array, fx: float, level: bool, unfinished: bool = False) -> None:
+        objective = self._objective
         if not unfinished:
-            self._objective.record("minimum", x, fx)
+            if not level or objective.near_widths is not None:
+                objective.doubted.add(len(objective.trace.steps))
+            objective.record("minimum", x, fx)
         others = abs(self.points - x).max(axis=1) > SAME_MINIMUM
         if (self.values[~others] <= fx).any():
             return
@@ -123,15 +127,17 @@ class Descents:
         f_range = self._usual - self._objective.best or abs(self._usual) or 1.0
         step = max(0.1 * math.sqrt(NOISE * abs(fx / f_range)), 1e-8, 64 * box.resolution)
         bold = (self.narrow or self.best == math.inf) and "boldness" not in self._without
-        return radius * np.eye(box.n), min(step, 0.01) / radius, tuning.BOLDNESS if bold else 1.0
+        boldness = tuning.BOLDNESS if bold else 1.0
+        return Outset(radius * np.eye(box.n), min(step, 0.01) / radius, boldness)
 
-    def _evolve_if_kinked(self, x: Array, fx: float) -> None:
+    def _evolve_if_kinked(self, x: Array, fx: float) -> bool:
         """Ten times as far from a smooth minimum, f is 100 times as high; from a kink, ten."""
         objective, box = self._objective, self._objective.box
         direction = self._rng.standard_normal(box.n) * ((box.lower < x) & (x < box.upper))
         if "evolve" in self._without or not direction.any():
-            return
+            return False
         near, far = objective.batch(box.clip(x + np.outer([1e-6, 1e-5], direction))) - fx
-        if not 0 < 30 * near < far < math.inf:
+        if kinked := not 0 < 30 * near < far < math.inf:
             objective.fall_at(objective.best_x, objective.best)  # noise and drift look like a kink
             evolve(objective, self._rng, 1e-6 if near > 0 else 1e-3, 1, math.inf)  # wide, if flat
+        return kinked

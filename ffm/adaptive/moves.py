@@ -84,13 +84,13 @@ class Moves:
 
     def short_walk(self) -> None:
         """A few small steps, for basins finer than any whole walk could afford to see."""
-        step = math.exp(self.rng.uniform(*np.log(tuning.SHORT_STEPS)))
+        step = self._log_uniform(tuning.SHORT_STEPS)
         self._sweep_and_descend(step, 4 * step)
 
     def dip(self) -> None:
         """A dip seen on a walk may lead lower, even though it lies above f(x*)."""
         if dip := self.walks.take_dip(self.descents.points):
-            self.descents.descend(*dip)
+            self.descents.descend(dip.x, dip.fx, dip.radius)
 
     def restart(self) -> None:
         """For small, isolated basins, which walks rarely cross."""
@@ -104,7 +104,7 @@ class Moves:
 
     def hop(self) -> None:
         """Descend from a random point near the best, much as RULS does."""
-        objective, size = self.objective, math.exp(self.rng.uniform(*np.log(tuning.HOPS)))
+        objective, size = self.objective, self._log_uniform(tuning.HOPS)
         objective.enter("sample")
         x = self.box.clip(objective.best_point + size * self.rng.standard_normal(self.box.n))
         if (fx := objective(x)) < math.inf:
@@ -130,6 +130,9 @@ class Moves:
 
     def _descend_from_best(self, radius: float) -> None:
         self.descents.descend(self.objective.best_point, self.objective.best, radius)
+
+    def _log_uniform(self, limits: tuple[float, float]) -> float:
+        return math.exp(self.rng.uniform(*np.log(limits)))
 
     def _has_left(self, x: Array) -> bool:
         return bool(abs(self.objective.best_point - x).max() > SAME_MINIMUM)

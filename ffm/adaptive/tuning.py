@@ -18,6 +18,7 @@ OVERTIME = 1.25  # patience times this cuts short whatever is under way, but for
 FEW_BASINS = 0.3  # restarts in a row that lead to known minima, for each of those
 FAVOUR = 8  # multiplies the restarts' share while basins are few
 LOOSE = 0.1  # the best point's usual size, below which its ranges get a logarithmic scale too
+NEAR_BOX = 10  # how far it reaches from the best point, in sizes of each variable
 
 # Sampling
 BATCH = 3, 1.5  # points: a constant, and so many for each variable

@@ -3,7 +3,8 @@
 import math
 from bisect import insort
 from collections.abc import Iterable
-from operator import itemgetter
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,12 @@ from ffm.walking import walk
 KEPT = 100  # so that time and memory do not grow with the run
 Line = tuple[Array, Array]  # a point and a direction
 Place = tuple[float, float]  # a signed distance along a line, and f there
-Dip = tuple[Array, float, float]  # x, f there, and the radius for a descent
+
+
+class Dip(NamedTuple):
+    x: Array
+    fx: float
+    radius: float  # for a descent from it
 
 
 def _is_convex(places: list[Place]) -> bool:
@@ -53,7 +59,7 @@ class Walks:
             x, places = objective.best_point, self._walk_line(direction, step, reach, whole)
             for t, ft in self._dips_along(places, (x, direction), whole):
                 if ft > objective.best:
-                    insort(self._dips, (x + t * direction, ft, step / 4), key=itemgetter(1))
+                    insort(self._dips, Dip(x + t * direction, ft, step / 4), key=attrgetter("fx"))
                     del self._dips[KEPT:]
         if objective.best < f_star:
             path = np.array([x_star, objective.best_point])
@@ -64,9 +70,9 @@ class Walks:
         """The lowest dip that is new."""
         known = np.concatenate([minima, self._tried])
         while self._dips:
-            x, _, radius = dip = self._dips.pop(0)
-            if abs(known - x).max(axis=1).min() > 1.2 * radius:
-                self._tried = np.concatenate([self._tried[-KEPT:], x[None]])
+            dip = self._dips.pop(0)
+            if abs(known - dip.x).max(axis=1).min() > 1.2 * dip.radius:
+                self._tried = np.concatenate([self._tried[-KEPT:], dip.x[None]])
                 return dip
         return None
 

@@ -99,6 +99,10 @@ class Box:
             raise ValueError(f"{name}[{i}] = {x[i]} is outside its bounds ({low}, {high})")
         return self._inwards(x[self.free])
 
+    def nearest_to(self, x: Array) -> Array:
+        """From the user's variables, for a point that may lie outside this box."""
+        return self._inwards(np.clip(x[self.free], self._low, self._high))
+
     def unit_of(self, points: Array) -> Array:
         """How far the user's variables move for a unit step from there."""
         return self.scale
@@ -128,22 +132,23 @@ class LogBox(Box):
     x = knee·sinh(u) is logarithmic above the knee, and takes a range through zero as well.
     """
 
-    def __init__(self, lower: Array, upper: Array) -> None:
+    def __init__(self, lower: Array, upper: Array, knee: Array | None = None) -> None:
         super().__init__(lower, upper, origin=lower)
         self.reach = np.maximum(abs(self._low), abs(self._high))
         self.nearest = abs(np.clip(0, self._low, self._high))  # to zero
-        knee = np.where(self.nearest > 0, self.nearest, KNEE * self.reach)
-        self._knee = np.maximum(knee, 1e-100 * self.reach)
-        self._first = np.arcsinh(self._low / self._knee)
-        self._span = np.arcsinh(self._high / self._knee) - self._first
+        if knee is None:
+            knee = np.where(self.nearest > 0, self.nearest, KNEE * self.reach)
+        self.knee = np.maximum(knee, 1e-305 * self.reach)  # or sinh would overflow
+        self._first = np.arcsinh(self._low / self.knee)
+        self._span = np.arcsinh(self._high / self.knee) - self._first
         # From the linear box, that is, and without losing a narrow range's digits
         self.differs = bool((self._span > 3).any() and (self._span > 1e-6).all())
 
     def unit_of(self, points: Array) -> Array:
-        return np.asarray(self._knee * self._span * np.cosh(self._first + self._span * points))
+        return np.asarray(self.knee * self._span * np.cosh(self._first + self._span * points))
 
     def _outwards(self, points: Array) -> Array:
-        return np.asarray(self._knee * np.sinh(self._first + self._span * points))
+        return np.asarray(self.knee * np.sinh(self._first + self._span * points))
 
     def _inwards(self, free: Array) -> Array:
-        return self.clip((np.arcsinh(free / self._knee) - self._first) / self._span)
+        return self.clip((np.arcsinh(free / self.knee) - self._first) / self._span)

@@ -20,8 +20,10 @@ def distinct_minima(objective: Objective) -> tuple[Array, Array]:
     points = np.array([objective.best_x, *(step.x for step in steps)])
     values = np.array([objective.best, *(step.fun for step in steps)])
     listed = np.array([True, *(step.kind == "minimum" for step in steps)]) & (values < math.inf)
-    exact = np.isin(np.arange(-1, len(steps)), objective.logarithmic_steps)
-    unit = (points - low) / np.where(high > low, high - low, 1)
+    listed[[i + 1 for i in objective.doubted]] = False
+    exact = np.isin(np.arange(-1, len(steps)), objective.relative_steps)
+    widths = high - low if objective.near_widths is None else objective.near_widths
+    unit = ((points - points[0]) / np.where(widths > 0, widths, 1)).clip(-1e100, 1e100)
     tree, kept = KDTree(unit), []
     top = values[values < math.inf].max(initial=-math.inf)
     for i in np.argsort(values, kind="stable").tolist():

@@ -22,6 +22,7 @@ from ffm.trace import Kind, Step, Trace
 MOST_REDRAWS = 1000  # for each variable: points drawn in search of a first finite value
 REMEMBERED = 2**16  # values, and numbers in gradients
 REORDERING = 1e-12  # of f: a sum taken in another order may differ by this much
+ROUNDING = 1e-10  # a gain of this share of f is not worth another descent
 REPORT_EVERY = 3  # gradients' worth of calls
 
 
@@ -55,7 +56,9 @@ class Objective:
         self.varies = False  # whether two finite values have differed
         self.repeats = True  # whether each point that was asked again gave the same value
         self._is_plain = False  # whether a float that is no record needs nothing but counting
-        self.logarithmic_steps: list[int] = []  # those of the trace that were made on that scale
+        self.relative_steps: list[int] = []  # of the trace: found by steps that follow x's size
+        self.doubted: set[int] = set()  # of the trace: minima that a small step may better
+        self.near_widths: Array | None = None  # of the part of the box that matters, if known
         self.phase, self._entered_at, self._reported_at = "sample", 0, 0
         self.nfev = self.njev = self.nit = 0
         self._last_call = inf  # that `until` allows
@@ -113,7 +116,7 @@ class Objective:
     def fall_at(self, x: Array, was: float) -> float:
         """How far f has fallen at a point, in the user's variables, when it is asked again."""
         self._values.pop(key_of(x.tobytes()), None)
-        fall = was - self(self.box.from_user("x", x), x)
+        fall = was - self(self.box.nearest_to(x), x)
         self.repeats &= abs(fall) <= REORDERING * abs(was)
         return fall
 
@@ -141,13 +144,22 @@ class Objective:
             self._last_call = inf
 
     def move_to(self, box: Box) -> None:
-        """Search the same bounds through another map."""
+        """Search the same bounds, or a part of them, through another map."""
         if box is not self.box:
             if not self._found or self._found[0] > self.best:
                 self._found = self.best, self.box, self.best_point
             _, home, point = self._found
             self.box = box
-            self.best_point = point if box is home else box.from_user("x", home.to_user(point))
+            self.best_point = point if box is home else box.nearest_to(home.to_user(point))
+
+    def zoom_to(self, near: Box) -> None:
+        """The box has proved much too wide, so any descent may have stopped short."""
+        self.near_widths = near.user_upper - near.user_lower
+        self.doubted.update(i for i, step in enumerate(self.trace.steps) if step.kind == "minimum")
+
+    def share_at_best(self) -> float:
+        """Of the recent calls."""
+        return list(self._values.values()).count(self.best) / len(self._values)
 
     @property
     def best_x(self) -> Array:
@@ -170,9 +182,12 @@ class Objective:
         size: float | None = None,
     ) -> None:
         path = None if points is None else self.box.to_user(points)
-        step = Step(kind, self.box.to_user(point), float(value), self.nfev, path, size)
+        # One scale may be too coarse to hold the best point of another.
+        is_best = value == self.best and np.array_equal(point, self.best_point)
+        x = self.best_x if is_best else self.box.to_user(point)
+        step = Step(kind, x, float(value), self.nfev, path, size)
         if isinstance(self.box, LogBox):
-            self.logarithmic_steps.append(len(self.trace.steps))
+            self.relative_steps.append(len(self.trace.steps))
         self.trace.steps.append(step)
 
     def enter(self, phase: str) -> None:

@@ -14,7 +14,8 @@ class Model(NamedTuple):
     curve: Callable[..., Any]  # of the abscissae and then each parameter
     t: Array
     typical: tuple[float, ...]
-    # For each parameter: + from zero, ± either sign, d many decades, t among the abscissae
+    # For each parameter: + from zero, ± either sign, d many decades, t among the abscissae,
+    # and for what people write to mean no bound: z from zero, w either sign
     ranges: str
     noise: float  # as a share of the curve's spread
 
@@ -93,6 +94,12 @@ MODELS = {
         lambda t, c, a, b, *p: c + _wave(t, 12, a, b) + _two(_wave, t, p),
         linspace(1, 160, 100), (10, 3, 0.6, 45, -1.6, 0.6, 26, 0.3, 1.5), "+±±+±±+±±", 0.5),
 }  # fmt: skip
+MODELS |= {
+    "saturation, unbounded": MODELS["saturation"]._replace(ranges="zz"),
+    "dose response, unbounded": MODELS["dose response"]._replace(ranges="wzzz"),
+    "enzyme, unbounded": MODELS["enzyme"]._replace(ranges="wwww"),
+    "ringing, unbounded": MODELS["ringing"]._replace(ranges="z+ww"),
+}
 
 
 class Fit:
@@ -125,6 +132,9 @@ class Fit:
     def _range(self, kind: str, true: float, rng: np.random.Generator) -> tuple[float, float]:
         if kind == "t":
             return self._model.t[0], self._model.t[-1]
+        if kind in "zw":
+            reach = 10.0 ** rng.integers(9, 19)
+            return 0.0 if kind == "z" else -reach, reach
         below, above = abs(true) * 10 ** rng.uniform(0.3, 2.3, 2)
         if kind == "d":
             return true / 10 ** rng.uniform(2, 5), true * 10 ** rng.uniform(2, 5)

@@ -167,6 +167,7 @@ INGREDIENTS = {
     "abandoning": {"abandoning"},
     "whitening": {"whitening"},
     "log scale": {"log scale"},
+    "decade walks": {"decades"},
 }
 ABLATIONS: dict[str, Callable[[Attempt], Any]] = {
     **{f"without {name}": partial(_without, parts) for name, parts in INGREDIENTS.items()},

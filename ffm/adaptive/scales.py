@@ -1,0 +1,156 @@
+"""The scales on which the box is searched: plain, logarithmic, and near the best point."""
+
+import math
+from collections.abc import Set
+from functools import cached_property
+
+import numpy as np
+
+from ffm.adaptive import tuning
+from ffm.adaptive.moves import Moves
+from ffm.core.box import Box, LogBox
+from ffm.core.checks import Array
+from ffm.core.decades import NEGLIGIBLE, Decades, Sizes
+from ffm.core.objective import Objective
+from ffm.status import Status, Stop
+
+HIDDEN = 3e-5  # a depth of `Sizes` beyond the reach of the usual scales
+FIRST_MEASURE = 100  # calls for each variable, unless the best point is very near zero
+AS_LOW = 1e-4  # of f
+FAR = 100  # sizes that differ by this factor are far apart
+ALL_BUT_RESTARTS = {*tuning.MOVES, "opening", "quadratic"} - {"restart"}
+
+
+class Scales:
+    """Each has its own `Moves`. The plain scale is always there, and the others once they suit."""
+
+    def __init__(
+        self, objective: Objective, x0: Array | None, rng: np.random.Generator, without: Set[str]
+    ) -> None:
+        """Makes the first descent."""
+        self._objective, self._rng, self._without = objective, rng, without
+        self._low, self._high = low, high = objective.box.user_lower, objective.box.user_upper
+        self._usual = LogBox(low, high)
+        self._logarithmic: Moves | None = None
+        self._small: Moves | None = None
+        self._near: Moves | None = None
+        self._sizes = Sizes(self._usual.knee, 1.0, 1.0, np.ones(self._usual.n, dtype=bool))
+        self._log_knees = self._usual.knee
+        self._judged_at = self._measured_at = self._zoomed_at = math.inf  # the best value then
+        self.is_fresh = False  # whether the latest near box is on clearly lower ground
+        self._due = FIRST_MEASURE * self._usual.n  # the effort at which sizes are next measured
+        whole = Box(low, high, origin=low if x0 is None else objective.box.to_user(x0))
+        try:
+            self._plain = self._begin(whole, None if x0 is None else np.zeros(whole.n))
+        except Stop as stop:
+            # In a very wide box f may overflow at every point drawn.
+            if stop.status is not Status.NO_FINITE_VALUE or not self._decades.find_a_value():
+                raise
+            self._plain = self._begin(whole)
+
+    @cached_property
+    def _decades(self) -> Decades:
+        return Decades(self._objective, self._usual)
+
+    @property
+    def all(self) -> list[Moves]:
+        """The finest comes last."""
+        return list(filter(None, (self._plain, self._logarithmic, self._small, self._near)))
+
+    @property
+    def least_sizes(self) -> Array:
+        """What counts as each variable's size when it is nearer to zero."""
+        return self._sizes.knees / NEGLIGIBLE
+
+    def adapt(self) -> bool:
+        """To the best point so far. True if it gets a new near box."""
+        objective = self._objective
+        if not self._logarithmic and objective.best < self._judged_at:
+            self._judged_at = objective.best
+            suits = self._plain.descents.slow or _suits(self._usual, objective)
+            if suits and self._usual.differs and "log scale" not in self._without:
+                tiny = abs(objective.best_x[self._usual.free]) < NEGLIGIBLE * self._usual.knee
+                if tiny.any() and self.zoom():
+                    return True
+                self._logarithmic = self._begin(self._usual)
+        if not objective.best < self._measured_at:
+            return False
+        due = objective.effort >= self._due and (self._logarithmic or not objective.best_x.any())
+        return bool(due or self._has_strayed()) and self.zoom()
+
+    def zoom(self) -> bool:
+        """Fit the scales to any sizes that the box hides. True if there is a new near box."""
+        objective, usual = self._objective, self._usual
+        if objective.best < self._measured_at and "decades" not in self._without:
+            self._sizes = self._decades.measure()
+            self._measured_at, self._due = objective.best, 2 * objective.effort
+        knees, depth = self._sizes.knees, self._sizes.depth
+        if depth > HIDDEN:
+            self._small = self._near = objective.near_widths = None
+            return False
+        known = (knees < usual.knee) | (usual.nearest > 0)
+        box = self._near_box(known)
+        if self._near and not (self._has_strayed() or _are_far(box.scale, self._near.box.scale)):
+            return False
+        # A valley that levels out leads from one near box to the next, with nothing to find.
+        self.is_fresh = objective.best + AS_LOW * abs(objective.best) < self._zoomed_at
+        self._zoomed_at = objective.best
+        objective.zoom_to(box)
+        self._near = self._begin(box, np.zeros(box.n))
+        # People give one wide range to many variables, and some may not matter at this point.
+        knees = np.where(known, knees, depth * usual.knee)
+        stale = not self._logarithmic or _are_far(knees, self._log_knees)
+        if stale and "log scale" not in self._without:
+            self._log_knees = knees
+            self._logarithmic = self._begin(LogBox(self._low, self._high, knees))
+        if not self._small and self._sizes.together <= HIDDEN:
+            self._small = self._begin(self._small_box(), without=ALL_BUT_RESTARTS)
+        return True
+
+    def is_adrift(self) -> bool:
+        """Whether the box hides sizes, and points decades apart are as low as the best."""
+        if not self._near:
+            return False
+        objective, free = self._objective, self._usual.free
+        as_low = objective.best + AS_LOW * abs(objective.best)
+        ends = [step.x for step in objective.trace.steps if step.fun < as_low]
+        sizes = np.maximum(abs(np.array([objective.best_x, *ends]))[:, free], self.least_sizes)
+        spread = sizes[:, self._sizes.felt]
+        return _are_far(spread.min(axis=0), spread.max(axis=0))
+
+    def _begin(self, box: Box, x0: Array | None = None, without: Set[str] = frozenset()) -> Moves:
+        self._objective.move_to(box)
+        return Moves(self._objective, x0, self._rng, self._without | without)
+
+    def _near_box(self, shrinking: np.ndarray) -> Box:
+        x, free = self._objective.best_x, self._usual.free
+        reach, sizes = np.zeros(len(x)), np.maximum(abs(x[free]), self.least_sizes)
+        reach[free] = np.where(shrinking, tuning.NEAR_BOX * sizes, math.inf)
+        return Box(np.maximum(x - reach, self._low), np.minimum(x + reach, self._high), origin=x)
+
+    def _small_box(self) -> Box:
+        """Every range that hides something, shrunk alike. The best point may lie far outside it."""
+        usual, reach = self._usual, np.full(len(self._low), math.inf)
+        sizes = self._sizes.together * usual.knee / NEGLIGIBLE
+        reach[usual.free] = np.where(usual.nearest > 0, math.inf, tuning.NEAR_BOX**2 * sizes)
+        low = np.maximum(self._low, -reach)
+        return Box(low, np.minimum(self._high, reach), origin=low)
+
+    def _has_strayed(self) -> bool:
+        """Whether the best point is over half way to a wall of the near box, and not the user's."""
+        if not self._near:
+            return False
+        box, x = self._near.box, self._objective.best_x
+        beyond = np.clip(x + (x - box.to_user(np.zeros(box.n))), self._low, self._high)
+        return bool(((beyond < box.user_lower) | (beyond > box.user_upper)).any())
+
+
+def _are_far(these: Array, those: Array) -> bool:
+    return bool(((these > FAR * those) | (those > FAR * these)).any())
+
+
+def _suits(box: LogBox, objective: Objective) -> bool:
+    """Whether some positive range spans decades, or the ranges dwarf the best point."""
+    sizes = abs(objective.best_x[box.free]) / box.reach
+    loose = sizes.any() and np.log(sizes[sizes > 0]).mean() < np.log(tuning.LOOSE)
+    return bool(loose or ((box.nearest > 0) & (box.nearest <= box.reach / 1e3)).any())

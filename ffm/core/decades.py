@@ -1,0 +1,114 @@
+"""Walk each variable towards zero a decade at a time, to learn the size at which it matters.
+
+A box such as (-1e18, 1e18) or (0, 1e9) hides that size from every step that is a share of it.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ffm.core.box import Box, LogBox
+from ffm.core.checks import Array
+from ffm.core.objective import ROUNDING, Objective
+
+TINY = 1e-44  # of a range, or of 1 if that is less. It stands for zero, where many a formula fails
+LAST_RUNG = 1e4  # times that
+NEGLIGIBLE = 1e-2  # of a rise in f
+MOST_SWEEPS = 4
+
+
+class Sizes(NamedTuple):
+    knees: Array  # below which each variable is as good as zero; at most a `LogBox`'s usual knee
+    together: float  # the share of their usual knees below which they all are, at once
+    depth: float  # the least share of a usual knee that matters in either way
+    felt: np.ndarray  # which variables changed f at all
+
+
+class Decades:
+    def __init__(self, objective: Objective, usual: LogBox) -> None:
+        self._objective, self._usual = objective, usual
+        self._box = box = Box(usual.user_lower, usual.user_upper)  # in the user's own units
+        self._side = np.where(box.upper >= -box.lower, 1.0, -1.0)  # that has more room
+        tiny = np.maximum(TINY * np.minimum(self._usual.reach, 1), np.finfo(float).tiny)
+        self._floor = np.maximum(tiny, self._usual.nearest)
+        self._last_rung = np.maximum(LAST_RUNG * tiny, self._usual.nearest)
+        self._walked = self._last_rung < self._usual.knee
+
+    def measure(self) -> Sizes:
+        """The walks may meet lower points, and are then made again from there."""
+        objective, box = self._objective, self._box
+        objective.move_to(box)
+        objective.enter("sample")
+        shares, felt = np.ones(box.n), np.ones(box.n, dtype=bool)
+        if not self._walked.any():
+            return Sizes(self._usual.knee, 1.0, 1.0, felt)
+        # In a product such as a·k, neither variable alone can leave zero.
+        together, _ = self._walk(self._walked, 0.0)
+        for _ in range(MOST_SWEEPS):
+            before, x = objective.best, objective.best_point
+            smaller = np.where(abs(x) > self._floor, box.clip(0.9 * x), x)
+            rise = objective(smaller) - objective.best
+            for i in np.flatnonzero(self._walked).tolist():
+                shares[i], felt[i] = self._walk(box.axes[i] > 0, rise if rise < math.inf else 0.0)
+            if not before - objective.best > max(NEGLIGIBLE * rise, ROUNDING * abs(before)):
+                break
+        return Sizes(shares * self._usual.knee, together, min(together, shares.min()), felt)
+
+    def find_a_value(self) -> bool:
+        """A finite one, as all the variables go to zero together."""
+        objective, box = self._objective, self._box
+        objective.move_to(box)
+        rungs = self._rungs(box.lower + box.width / 2, self._walked)
+        return any(objective.batch(points).min() < math.inf for _, points in rungs)
+
+    def _walk(self, moving: np.ndarray, usual_rise: float) -> tuple[float, bool]:
+        """The share of their usual knees at which they cease to matter, and if f changed at all."""
+        objective, x = self._objective, self._objective.best_point
+        at_zero = objective(np.where(moving, self._side * self._floor, x))
+        felt = at_zero != objective.best
+        changed, before = False, 0.0
+        for share, points in self._rungs(x, moving):
+            values = objective.batch(points)
+            change = float(np.where(values == at_zero, 0, abs(values - at_zero)).max())
+            changed |= change > 0  # a level stretch may yet have a dip below it
+            # A variable that is as good as zero takes its size from the others.
+            enough = NEGLIGIBLE * self._rise(moving, at_zero, usual_rise) or usual_rise
+            rounding = ROUNDING * abs(at_zero)
+            # Where f is erratic one rung may be quiet by chance, so the next must be more so.
+            fading = max(before, change * (1 if share == 1 else 10))
+            if changed and fading <= max(enough, rounding) < math.inf:
+                return (min(10 * share, 1.0) if enough > rounding else 1.0), True
+            before = change
+        # f has a pole or a jump at zero, so only the best point can show a size.
+        size = NEGLIGIBLE * abs(objective.best_point) / self._usual.knee
+        matters = self._rise(moving, at_zero, usual_rise) > 0
+        return (min(float(size[moving].max()), 1.0) if matters else 1.0), felt or changed
+
+    def _rise(self, moving: np.ndarray, at_zero: float, usual_rise: float) -> float:
+        """Of f when they are zero, or 0 if that is negligible."""
+        objective, sizes = self._objective, abs(self._objective.best_point)
+        if (sizes <= self._last_rung)[moving].all():
+            return 0.0
+        small = (sizes < self._usual.knee)[moving].all()
+        least = max(NEGLIGIBLE * usual_rise * small, ROUNDING * abs(objective.best))
+        return at_zero - objective.best if at_zero - objective.best > least else 0.0
+
+    def _rungs(self, x: Array, moving: np.ndarray) -> Iterator[tuple[float, Array]]:
+        """Each share of the usual knees, and the points there on either side of zero."""
+        box, share, sizes = self._box, 1.0, self._usual.knee
+        while (sizes > self._last_rung)[moving].any():
+            points = np.where(moving, np.outer([1, -1], self._side * sizes), x)
+            two_sided = (box.clip(points[1]) == points[1]).all()
+            yield share, box.clip(points if two_sided else points[:1])
+            share, sizes = max(share / 10, np.finfo(float).tiny), sizes / 10
+
+
+def hides_lower_ground(objective: Objective) -> bool:
+    """For the paper's methods. Their tolerances are absolute, and so are these."""
+    box, before = objective.box, objective.best
+    if abs(np.concatenate([box.lower, box.upper])).max(initial=0) < 1e4:
+        return False
+    Decades(objective, LogBox(box.user_lower, box.user_upper)).measure()
+    return objective.best < before - 1e-6 * max(1, abs(before))
