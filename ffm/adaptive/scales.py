@@ -103,7 +103,7 @@ class Scales:
         if stale and "log scale" not in self._without:
             self._log_knees = knees
             self._logarithmic = self._begin(LogBox(self._low, self._high, knees))
-        if not self._small and self._sizes.together <= HIDDEN:
+        if not self._small and self._sizes.together <= HIDDEN and "restart" not in self._without:
             self._small = self._begin(self._small_box(), without=ALL_BUT_RESTARTS)
         return True
 

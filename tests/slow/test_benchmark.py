@@ -10,7 +10,7 @@ from ffm.core.pool import _has_other_threads
 from ffm.study import stats
 from ffm.study.benchmark import scaling, scores
 from ffm.study.benchmark.families import FAMILIES
-from ffm.study.benchmark.fits import MODELS
+from ffm.study.benchmark.fits import FITS
 from ffm.study.benchmark.protocol import default_row, one_row, short_row
 from ffm.study.benchmark.solvers import OURS, SOLVERS, missing
 from ffm.study.benchmark.suites import SUITES, Case, instance
@@ -32,9 +32,11 @@ def test_every_solver_is_held_to_the_protocol(solver, monkeypatch, shift):
     assert 0 < hard["targets"] < 51
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_a_fit_s_minimum_is_a_noisy_sum_of_squares_that_beats_the_box_s_sample(name):
-    fit = instance(Case("fits", name, len(MODELS[name].typical), 0), 0)
+@pytest.mark.parametrize(
+    ("suite", "name"), [(suite, name) for suite in FITS for name in FITS[suite]]
+)
+def test_a_fit_s_minimum_is_a_noisy_sum_of_squares_that_beats_the_box_s_sample(suite, name):
+    fit = instance(Case(suite, name, len(FITS[suite][name].typical), 0), 0)
     with np.errstate(all="ignore"):
         sample = [
             fit.f(x) for x in np.random.default_rng(0).uniform(*fit.bounds.T, (50, len(fit.bounds)))

@@ -94,12 +94,13 @@ MODELS = {
         lambda t, c, a, b, *p: c + _wave(t, 12, a, b) + _two(_wave, t, p),
         linspace(1, 160, 100), (10, 3, 0.6, 45, -1.6, 0.6, 26, 0.3, 1.5), "+±±+±±+±±", 0.5),
 }  # fmt: skip
-MODELS |= {
-    "saturation, unbounded": MODELS["saturation"]._replace(ranges="zz"),
-    "dose response, unbounded": MODELS["dose response"]._replace(ranges="wzzz"),
-    "enzyme, unbounded": MODELS["enzyme"]._replace(ranges="wwww"),
-    "ringing, unbounded": MODELS["ringing"]._replace(ranges="z+ww"),
+WIDE_MODELS = {
+    "saturation": MODELS["saturation"]._replace(ranges="zz"),
+    "dose response": MODELS["dose response"]._replace(ranges="wzzz"),
+    "enzyme": MODELS["enzyme"]._replace(ranges="wwww"),
+    "ringing": MODELS["ringing"]._replace(ranges="z+ww"),
 }
+FITS = {"fits": MODELS, "wide-fits": WIDE_MODELS}  # by suite
 
 
 class Fit:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ffm.core.checks import Array
+from ffm.study.benchmark.fits import FITS
 from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS, Attempt, Finished
 from ffm.study.benchmark.suites import Case, instance
 from ffm.study.running.seeds import seed_for
@@ -28,7 +29,7 @@ class Referee:
         self.problem = problem = instance(case, seed)
         self._low, self._high = problem.bounds.T.copy()
         # A sum of squares has no natural unit, so its accuracy is relative alone.
-        fit = case.suite == "fits"
+        fit = case.suite in FITS
         self.level = problem.minimum * (1 + 1e-6) if fit else solved_level(problem.minimum)
         goal = problem.minimum + TARGETS[-1] if case.suite == "bbob" else self.level
         self.goal, self.budget = (

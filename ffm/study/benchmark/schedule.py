@@ -1,15 +1,16 @@
 """Which solver makes which runs. Peers make fewer than ours, to save time."""
 
+from ffm.study.benchmark.fits import FITS
 from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS
 from ffm.study.benchmark.suites import RUNS, Case
 
-SPECIALISTS = {("MLSL", "wells"), ("multistart least_squares", "fits")}
+SPECIALISTS = {("MLSL", "wells"), *(("multistart least_squares", suite) for suite in FITS)}
 # Ingredients meant for small budgets
 EARLY = "without central point", "without shortcut", "without bold descents"
 # The suites that these make a fifth of, and the most variables that they can afford there
 SLOW = {
-    "shgo": {"paper": 30, "bbob": 5, "off-axis": 8, "fits": 9, "wells": 4},
-    "MLSL": {"paper": 30, "bbob": 10, "off-axis": 8, "fits": 9},
+    "shgo": {"paper": 30, "bbob": 5, "off-axis": 8, "fits": 9, "wide-fits": 4, "wells": 4},
+    "MLSL": {"paper": 30, "bbob": 10, "off-axis": 8, "fits": 9, "wide-fits": 4},
     "lq-CMA-ES": {"bbob": 5},
     "multistart least_squares": {},
 }
@@ -28,7 +29,7 @@ def races_briefly(solver: str, case: Case) -> bool:
 
 
 def calls_by_default(solver: str, case: Case) -> bool:
-    applies = case.suite == "fits" or (case.suite == "paper" and solver != "least_squares")
+    applies = case.suite in FITS or (case.suite == "paper" and solver != "least_squares")
     return applies and (case.run == 0 or solver in (OURS, "least_squares"))
 
 

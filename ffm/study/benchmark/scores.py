@@ -221,6 +221,8 @@ def profiles(runs: pd.DataFrame) -> Figure:
                 ax.plot(budgets, shares, label=solver, markevery=(3 * i, 40), markersize=4, **look)
         ax.set(title=suite, xscale="log", xlabel="calls for each variable", ylim=(0, 1.02))
         ax.grid()
+    for ax in axes.flat[len(suites) :]:
+        ax.set_axis_off()
     for ax in axes[:, 0]:
         ax.set(ylabel="runs solved")
         ax.yaxis.set_major_formatter(PercentFormatter(1))

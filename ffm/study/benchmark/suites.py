@@ -9,13 +9,21 @@ import numpy as np
 from ffm.core.checks import Array
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.families import FAMILIES, Function
-from ffm.study.benchmark.fits import MODELS, Fit
+from ffm.study.benchmark.fits import FITS, Fit
 from ffm.study.benchmark.wells import RADII, Wells
 from ffm.study.clusters import LOWEST_ENERGIES, lennard_jones
 from ffm.study.running.seeds import seed_for
 
 NEAR_CENTRE = 0.15  # of the box's width, in every variable
-RUNS = {"paper": 10, "bbob": 10, "off-axis": 10, "fits": 10, "wells": 50, "clusters": 5}
+RUNS = {
+    "paper": 10,
+    "bbob": 10,
+    "off-axis": 10,
+    "fits": 10,
+    "wide-fits": 10,
+    "wells": 50,
+    "clusters": 5,
+}
 SUITES = tuple(RUNS)
 WELLS = {"one well": 1, "ten wells": 10}
 
@@ -38,10 +46,11 @@ def cases() -> Iterator[Case]:
         "paper": [(name, problem.n) for name, problem in PROBLEMS.items()],
         "bbob": [(f"f{number}", n) for number in range(1, 25) for n in (2, 5, 10)],
         "off-axis": [(name, n) for name in FAMILIES for n in (2, 4, 8)],
-        "fits": [(name, len(model.typical)) for name, model in MODELS.items()],
         "wells": [(name, n) for name in WELLS for n in RADII],
         "clusters": [(f"{atoms} atoms", 3 * atoms) for atoms in LOWEST_ENERGIES],
     }
+    for suite, models in FITS.items():
+        problems[suite] = [(name, len(model.typical)) for name, model in models.items()]
     for suite, runs in RUNS.items():
         yield from (
             Case(suite, *problem, run) for problem in problems[suite] for run in range(runs)
@@ -50,7 +59,8 @@ def cases() -> Iterator[Case]:
 
 @lru_cache(maxsize=1)  # the solvers take turns at each case
 def _fit(case: Case, seed: int) -> Fit:
-    return Fit(MODELS[case.problem], np.random.default_rng(seed_for(seed, "instance", *case)))
+    rng = np.random.default_rng(seed_for(seed, "instance", *case))
+    return Fit(FITS[case.suite][case.problem], rng)
 
 
 def instance(case: Case, seed: int) -> Instance:
@@ -66,7 +76,7 @@ def instance(case: Case, seed: int) -> Instance:
         return Instance(problem, bounds, problem.minimum)
     if case.suite == "off-axis":
         return Instance(FAMILIES[case.problem](case.n, rng), 5 * cube, 0.0)
-    if case.suite == "fits":
+    if case.suite in FITS:
         fit = _fit(case, seed)
         return Instance(fit, fit.bounds, fit.minimum)
     if case.suite == "wells":
