@@ -1,5 +1,7 @@
 """People write a huge range to mean no bound. It gets the right answer, or no success."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen
@@ -47,6 +49,12 @@ def test_a_bowl(bounds, options, offset):
     assert all(step.fun == bowl(step.x) + offset for step in result.trace.of_kind("minimum"))
 
 
+def test_a_large_offset_does_not_make_a_bowl_look_level():
+    result = ffm.minimize(lambda x: bowl(x) + 1e10, [(-1e18, 1e18)] * 3, rng=0)
+    assert result.success
+    assert result.x == pytest.approx(MINIMISER, abs=0.05)
+
+
 def test_a_bowl_is_reached_in_few_calls():
     assert ffm.minimize(bowl, [(-1e18, 1e18)] * 3, maxfun=1500, rng=0).fun < 1e-9
 
@@ -59,10 +67,20 @@ def test_a_bowl_is_reached_in_few_calls():
         (lambda x: ((x / [3e9, 1e-9, 5] - 1) ** 2).sum(), [(-1e18, 1e18)] * 3),
         (lambda x: (x[0] / 1e-34 - 6.6) ** 2, [(0, 1)]),
         (lambda x: (x + 4 / x - 4).sum(), [(0, 1e18)] * 2),
+        (lambda x: ((x - [30, 4]) ** 2).sum(), [(1, 1e200)] * 2),
         (lambda x: abs(x - [3, -7]).sum(), [(-1e18, 1e18)] * 2),
         (lambda x: min(x @ x - x[0] + 1, ((x / 4e8 - 1) ** 2).sum()), [(-1e9, 1e9)] * 2),
     ],
-    ids=["valley", "zeros", "mixed sizes", "tiny", "pole", "kink", "the lowest is far out"],
+    ids=[
+        "valley",
+        "zeros",
+        "mixed sizes",
+        "tiny",
+        "pole",
+        "from 1",
+        "kink",
+        "the lowest is far out",
+    ],
 )
 def test_other_shapes(f, bounds):
     result = ffm.minimize(f, bounds, rng=0)
@@ -110,6 +128,48 @@ def test_a_fit_that_stays_hidden_is_no_success():
 def test_a_variable_that_never_matters_does_not_make_the_box_too_wide():
     result = ffm.minimize(lambda x: (x[0] - 3) ** 2 + 1, [(-1e18, 1e18)] * 2, rng=0)
     assert (result.success, result.x[0]) == (True, pytest.approx(3))
+
+
+def test_a_ridge_on_which_only_a_ratio_matters_is_no_success():
+    def f(x):
+        return 1 + np.log(x[0] / x[1]) ** 2 + np.exp(-x[0]) - (abs(x[0] - 7.3) < 1e-9)
+
+    assert ffm.minimize(f, [(0, 1e18)] * 2, rng=0).status is Status.TOO_WIDE
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_redundant_parameters_in_a_merely_loose_box_are_a_success(seed):
+    result = ffm.minimize(lambda x: (x[0] * x[1] - 2) ** 2 + 1, [(0, 1e5)] * 2, rng=seed)
+    assert (result.success, result.fun) == (True, pytest.approx(1))
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "ruls"}])
+def test_arithmetic_that_fails_only_at_a_tiny_x_does_not_end_the_run(options):
+    calls = []
+
+    def pair_energy(x):
+        calls.append(r := float(x[0]))
+        return 4 * (r**-12 - r**-6) if r > 0 else math.inf
+
+    result = ffm.minimize(pair_energy, [(0, 1e4)], x0=[1.5], rng=0, **options)
+    assert (result.fun, result.nfev) == (pytest.approx(-1), len(calls))
+    assert min(r for r in calls if r) < 1e-30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_basin_that_only_the_last_walk_meets_is_polished(seed):
+    def f(x):
+        return min((x[0] - 7) ** 2 + 1, (x[0] / 1.3e-3 - 1) ** 2 * 9)
+
+    result = ffm.minimize(f, [(-10, 10)], x0=[7], patience=1, rng=seed)
+    assert result.success
+    assert result.fun < 1e-12
+
+
+def test_a_smooth_function_in_an_ordinary_box_is_not_asked_about_a_tiny_x():
+    points = []
+    ffm.minimize(lambda x: points.append(x) or bowl(x), [(-11, 10)] * 3, rng=0)
+    assert abs(np.array(points)).min() > 1e-12
 
 
 @pytest.mark.parametrize("f", [lambda x: x @ x, lambda x: x @ x + x[0] * x[1] + 5, rosen])

@@ -1,5 +1,6 @@
 """The scales on which the box is searched: plain, logarithmic, and near the best point."""
 
+import itertools
 import math
 from collections.abc import Set
 from functools import cached_property
@@ -16,8 +17,9 @@ from ffm.status import Status, Stop
 
 HIDDEN = 3e-5  # a depth of `Sizes` beyond the reach of the usual scales
 FIRST_MEASURE = 100  # calls for each variable, unless the best point is very near zero
-AS_LOW = 1e-4  # of f
+AS_LOW = 1e-4  # of f, or of its rise at zero if that is less
 FAR = 100  # sizes that differ by this factor are far apart
+MOST_PAIRED = 12  # variables
 ALL_BUT_RESTARTS = {*tuning.MOVES, "opening", "quadratic"} - {"restart"}
 
 
@@ -109,12 +111,17 @@ class Scales:
 
     def is_adrift(self) -> bool:
         """Whether the box hides sizes, and points decades apart are as low as the best."""
-        if not self._near:
+        if not self._near or self._sizes.together > HIDDEN:
             return False
         objective, free = self._objective, self._usual.free
-        as_low = objective.best + AS_LOW * abs(objective.best)
-        ends = [step.x for step in objective.trace.steps if step.fun < as_low]
-        sizes = np.maximum(abs(np.array([objective.best_x, *ends]))[:, free], self.least_sizes)
+        objective.move_to(box := Box(self._low, self._high))
+        points = box.clip(objective.best_point * _stretches(box.n))
+        with objective.forgiving():
+            rise = objective(self._decades.zero) - objective.best
+            as_low = objective.best + AS_LOW * min(abs(objective.best), rise)
+            level = points[objective.batch(points) < as_low]
+        met = [step.x[free] for step in objective.trace.steps if step.fun < as_low]
+        sizes = np.maximum(abs(np.array([objective.best_point, *level, *met])), self._sizes.knees)
         spread = sizes[:, self._sizes.felt]
         return _are_far(spread.min(axis=0), spread.max(axis=0))
 
@@ -143,6 +150,14 @@ class Scales:
         box, x = self._near.box, self._objective.best_x
         beyond = np.clip(x + (x - box.to_user(np.zeros(box.n))), self._low, self._high)
         return bool(((beyond < box.user_lower) | (beyond > box.user_upper)).any())
+
+
+def _stretches(n: int) -> Array:
+    """Factors for one variable, or for two of which only the product or the ratio may matter."""
+    unit = np.eye(n)
+    pairs = itertools.combinations(unit, 2) if n <= MOST_PAIRED else ()
+    powers = np.array([*unit, *(a + sign * b for a, b in pairs for sign in (1, -1))])
+    return np.asarray((2.0 * FAR) ** np.concatenate([powers, -powers]))
 
 
 def _are_far(these: Array, those: Array) -> bool:

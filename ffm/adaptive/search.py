@@ -49,9 +49,13 @@ def run(
         unfinished = [moves for moves in each if closing and moves.descents.unfinished]
         if impatient := objective.convergence >= 1 and not unfinished:
             moved, settled = zip(*[moves.settle() for moves in each], strict=True)
+            polished = objective.best
             if scales.zoom():
                 found_at = objective.effort if scales.is_fresh else found_at
                 continue
+            adrift = scales.is_adrift()
+            # Either may have met a lower point, which must be polished in its turn.
+            ending = not polished - objective.best > ROUNDING * abs(polished)
             moved += (confirmer.confirm(scales.least_sizes, patience),)
         elif unfinished:
             moved = (unfinished[objective.nit % len(unfinished)].finish_a_descent(most_effort),)
@@ -60,9 +64,9 @@ def run(
             moved = (overdue.make_next(most_effort),)
         if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
             found_at = objective.effort
-        elif impatient and scales.is_adrift():
+        elif impatient and ending and adrift:
             return Status.TOO_WIDE
-        elif impatient:
+        elif impatient and ending:
             return Status.CONVERGED if settled[-1] else Status.UNSETTLED
 
 

@@ -1,6 +1,7 @@
 """Argument checks whose errors name the argument."""
 
 import math
+from collections import deque
 from collections.abc import Collection
 from numbers import Integral, Real
 from reprlib import repr as brief
@@ -77,7 +78,7 @@ def refuse_units(name: str, value: Any) -> None:
 
 
 def _has_units(value: Any) -> bool:
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | deque):
         return any(map(_has_units, value))
     if isinstance(value, float | int | str) or value is None:
         return False

@@ -3,7 +3,9 @@
 A box such as (-1e18, 1e18) or (0, 1e9) hides that size from every step that is a share of it.
 """
 
+import itertools
 import math
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ TINY = 1e-44  # of a range, or of 1 if that is less. It stands for zero, where m
 LAST_RUNG = 1e4  # times that
 NEGLIGIBLE = 1e-2  # of a rise in f
 MOST_SWEEPS = 4
+SMALLEST = sys.float_info.min
 
 
 class Sizes(NamedTuple):
@@ -31,16 +34,32 @@ class Decades:
         self._objective, self._usual = objective, usual
         self._box = box = Box(usual.user_lower, usual.user_upper)  # in the user's own units
         self._side = np.where(box.upper >= -box.lower, 1.0, -1.0)  # that has more room
-        tiny = np.maximum(TINY * np.minimum(self._usual.reach, 1), np.finfo(float).tiny)
+        tiny = np.maximum(TINY * np.minimum(self._usual.reach, 1), SMALLEST)
         self._floor = np.maximum(tiny, self._usual.nearest)
+        self.zero = self._side * self._floor  # or the nearest point of the box
         self._last_rung = np.maximum(LAST_RUNG * tiny, self._usual.nearest)
         self._walked = self._last_rung < self._usual.knee
 
     def measure(self) -> Sizes:
+        self._objective.move_to(self._box)
+        self._objective.enter("sample")
+        with self._objective.forgiving():
+            return self._sweep()
+
+    def find_a_value(self) -> bool:
+        """A finite one, as all the variables go to zero together."""
+        objective = self._objective
+        objective.move_to(self._box)
+        ladder = (points for _, points in self._rungs(self.zero, self._walked))
+        with objective.forgiving():
+            for points in itertools.chain(ladder, [self.zero[None]]):
+                if objective.batch(points).min() < math.inf:
+                    return True
+        return False
+
+    def _sweep(self) -> Sizes:
         """The walks may meet lower points, and are then made again from there."""
         objective, box = self._objective, self._box
-        objective.move_to(box)
-        objective.enter("sample")
         shares, felt = np.ones(box.n), np.ones(box.n, dtype=bool)
         if not self._walked.any():
             return Sizes(self._usual.knee, 1.0, 1.0, felt)
@@ -56,17 +75,12 @@ class Decades:
                 break
         return Sizes(shares * self._usual.knee, together, min(together, shares.min()), felt)
 
-    def find_a_value(self) -> bool:
-        """A finite one, as all the variables go to zero together."""
-        objective, box = self._objective, self._box
-        objective.move_to(box)
-        rungs = self._rungs(box.lower + box.width / 2, self._walked)
-        return any(objective.batch(points).min() < math.inf for _, points in rungs)
-
     def _walk(self, moving: np.ndarray, usual_rise: float) -> tuple[float, bool]:
         """The share of their usual knees at which they cease to matter, and if f changed at all."""
         objective, x = self._objective, self._objective.best_point
-        at_zero = objective(np.where(moving, self._side * self._floor, x))
+        if self._soon_settles(x, moving):
+            return 1.0, True
+        at_zero = objective(np.where(moving, self.zero, x))
         felt = at_zero != objective.best
         changed, before = False, 0.0
         for share, points in self._rungs(x, moving):
@@ -82,9 +96,20 @@ class Decades:
                 return (min(10 * share, 1.0) if enough > rounding else 1.0), True
             before = change
         # f has a pole or a jump at zero, so only the best point can show a size.
-        size = NEGLIGIBLE * abs(objective.best_point) / self._usual.knee
+        shares = (NEGLIGIBLE * abs(objective.best_point) / self._usual.knee).clip(SMALLEST, 1)
         matters = self._rise(moving, at_zero, usual_rise) > 0
-        return (min(float(size[moving].max()), 1.0) if matters else 1.0), felt or changed
+        return (float(shares[moving].max()) if matters else 1.0), felt or changed
+
+    def _soon_settles(self, x: Array, moving: np.ndarray) -> bool:
+        """Whether three rungs show f tending to a limit. Most functions need see no smaller x."""
+        if (abs(x) < self._usual.knee)[moving].all():
+            return False
+        rungs = itertools.islice(self._rungs(x, moving), 3)
+        values = np.array([self._objective(points[0]) for _, points in rungs])
+        if len(values) < 3:
+            return False
+        first, second = abs(np.diff(values))
+        return bool(2 * second < first < values[-1] - self._objective.best < math.inf)
 
     def _rise(self, moving: np.ndarray, at_zero: float, usual_rise: float) -> float:
         """Of f when they are zero, or 0 if that is negligible."""
@@ -102,7 +127,7 @@ class Decades:
             points = np.where(moving, np.outer([1, -1], self._side * sizes), x)
             two_sided = (box.clip(points[1]) == points[1]).all()
             yield share, box.clip(points if two_sided else points[:1])
-            share, sizes = max(share / 10, np.finfo(float).tiny), sizes / 10
+            share, sizes = max(share / 10, SMALLEST), sizes / 10
 
 
 def hides_lower_ground(objective: Objective) -> bool:

@@ -143,6 +143,23 @@ class Objective:
         finally:
             self._last_call = inf
 
+    @contextmanager
+    def forgiving(self) -> Iterator[None]:
+        """For points far smaller than any that the user foresaw: failed arithmetic is NaN."""
+        func, many = self._func, self.many
+
+        def forgiven(x: Array) -> Any:
+            try:
+                return func(x)
+            except (ArithmeticError, ValueError, RuntimeWarning):
+                return (math.nan, None) if self._jac is True else math.nan
+
+        self._func, self.many = forgiven, None
+        try:
+            yield
+        finally:
+            self._func, self.many = func, many
+
     def move_to(self, box: Box) -> None:
         """Search the same bounds, or a part of them, through another map."""
         if box is not self.box:

@@ -2,13 +2,14 @@
 
 import io
 import os
+import pickle
 import random
 import site
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -31,19 +32,26 @@ def hold_a_generator(things: Iterable[Any]) -> bool:
     import cloudpickle
 
     kinds = np.random.Generator, np.random.BitGenerator, np.random.RandomState, random.Random
-    found = []
+    found, skipped = [], (int, ())
 
     class Search(cloudpickle.Pickler):  # type: ignore[misc]
-        def persistent_id(self, thing: Any) -> str | None:
-            """What gets a name is not looked into. A module holds much that is never used."""
+        def reducer_override(self, thing: Any) -> Any:
             if isinstance(thing, kinds) and not isinstance(thing, random.SystemRandom):
                 found.append(thing)
+            # A module holds much that is never used.
             numbers = isinstance(thing, np.ndarray) and not thing.dtype.hasobject
-            return "skipped" if numbers or isinstance(thing, (*kinds, ModuleType)) else None
+            if numbers or isinstance(thing, (*kinds, ModuleType, io.IOBase)):
+                return skipped
+            if isinstance(thing, type | FunctionType) or type(thing) in self.dispatch_table:
+                return super().reducer_override(thing)
+            try:
+                return thing.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+            except Exception:  # a forked worker inherits it, and whatever lies beside it
+                return skipped
 
     with _by_value(_users_modules()):
         for thing in things:
-            with suppress(Exception):  # it may not need to be pickled at all
+            with suppress(Exception):
                 Search(io.BytesIO()).dump(thing)
     return any(generator not in global_generators() for generator in found)
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -298,6 +299,14 @@ def test_a_generator_that_workers_would_copy_is_warned_of(func, args):
     with pytest.warns(OptimizeWarning, match="Make one inside func") as caught:
         ffm.minimize(func, [(0, 1)], args, workers=2, maxfun=3)
     assert caught.pop(OptimizeWarning).filename == __file__
+
+
+def test_a_generator_is_seen_beside_what_cannot_be_pickled(tmp_path):
+    rng = np.random.default_rng(0)
+    with open(tmp_path / "log", "w") as log:
+        assert shipping.hold_a_generator([{"log": log, "lock": threading.Lock(), "rng": rng}])
+        assert shipping.hold_a_generator([lambda: print(rng.random(), file=log)])
+        assert not shipping.hold_a_generator([lambda: print(np.random.random(), file=log)])  # noqa: NPY002
 
 
 @pytest.mark.filterwarnings("error::scipy.optimize.OptimizeWarning")
