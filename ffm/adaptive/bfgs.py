@@ -22,6 +22,7 @@ GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the sear
 Point = tuple[Array, float]
 NOISE = 4 * math.ulp(1.0)  # in f, as a share of it
 LEVEL = 1e-3  # of the first slope
+STRAIGHT = 1e-5  # of the fall that the slope promised
 MOST_CHECKED = 500  # variables, beyond which it would take too long to check a minimum
 
 
@@ -51,7 +52,7 @@ def bfgs(
         return End(x, fx, level=unit == 0)
     slopes /= unit
     first_slope = unit / longest(rows[0])
-    updates, short_steps, stiffness = 0, 0, 0.0
+    updates, short_steps, stiffness, sound = 0, 0, 0.0, True
     for _ in range(24 + 8 * box.n):
         free = 1.0 if walled is None else ~walled | (slopes < 0)
         pull = slopes * free
@@ -80,6 +81,8 @@ def bfgs(
         if not bend > 0:
             unit, slopes = unit / 2, slopes * 2
             continue
+        # Where f is straight the bend is only rounding, and what it teaches cannot be trusted.
+        sound = sound and bend > STRAIGHT * abs(t * slope / unit)
         # BFGS is slow to lengthen rows that are too short, so measure f in a smaller unit first.
         growth = min(max(bend / float(change.dot(change)), 1), 10)
         growth = growth if updates else boldness * size / bend
@@ -91,7 +94,7 @@ def bfgs(
         dger(1.0, moved, shift, a=rows.T, overwrite_a=True)
     else:
         return End(x, fx, slow=True)
-    return End(x, fx, level=_steepness(rows, slopes * free) <= LEVEL * first_slope / unit)
+    return End(x, fx, level=sound and _steepness(rows, slopes * free) <= LEVEL * first_slope / unit)
 
 
 def _steepness(rows: Array, slopes: Array) -> float:

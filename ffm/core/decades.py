@@ -122,12 +122,16 @@ class Decades:
 
     def _rungs(self, x: Array, moving: np.ndarray) -> Iterator[tuple[float, Array]]:
         """Each share of the usual knees, and the points there on either side of zero."""
-        box, share, sizes = self._box, 1.0, self._usual.knee
-        while (sizes > self._last_rung)[moving].any():
-            points = np.where(moving, np.outer([1, -1], self._side * sizes), x)
-            two_sided = (box.clip(points[1]) == points[1]).all()
-            yield share, box.clip(points if two_sided else points[:1])
-            share, sizes = max(share / 10, SMALLEST), sizes / 10
+        knees = self._usual.knee
+        decades = (np.log10(knees) - np.log10(self._last_rung))[moving].max(initial=0)
+        tenths = np.full((round(decades), len(x)), 0.1)
+        tenths[:1] = knees
+        sizes = tenths.cumprod(axis=0) * self._side  # a power of ten alone could underflow
+        wanted = np.where(moving, np.stack([sizes, -sizes], axis=1), x)
+        points = self._box.clip(wanted)
+        sides = 1 + (points == wanted)[:, 1].all(axis=1)
+        for rung, count in enumerate(sides.tolist()):
+            yield max(0.1**rung, SMALLEST), points[rung, :count]
 
 
 def hides_lower_ground(objective: Objective) -> bool:

@@ -128,7 +128,7 @@ def test_a_peer_that_ran_part_of_a_suite_is_compared_on_that_part():
 
 
 def test_chance_seldom_passes_for_an_ingredient_s_worth(shift):
-    """Two halves of our own runs are compared. Of 60 such, 3 should differ, and 10 hardly ever."""
+    """Two halves of our own runs are compared. Of 70 such, 4 may differ, and 10 hardly ever."""
     runs = files.read_result(files.ROOT / files.RESULTS / "benchmark_runs.csv")
     runs, rng, alarms = runs[runs.solver == OURS], np.random.default_rng(shift), 0
     for _ in range(10):

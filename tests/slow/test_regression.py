@@ -31,6 +31,7 @@ CHECKED = {
     "bbob": (1, 0.066, 0.026),
     "off-axis": (3, 0.110, 0.021),
     "fits": (3, 0.100, 0.028),
+    "wide-fits": (5, 0.307, 0.083),
     "wells": (15, 0.074, 0.014),
 }
 DEVIATIONS = 3 * np.sqrt(2)  # three, of a difference between two draws
@@ -67,7 +68,10 @@ def test_the_solver_still_performs_as_saved(suite):
     assert out_of_bounds(OURS, suite) == []
 
 
-@pytest.mark.parametrize(("move", "suite"), [("restarts", "wells"), ("filled function", "paper")])
+@pytest.mark.parametrize(
+    ("move", "suite"),
+    [("restarts", "wells"), ("filled function", "paper"), ("decade walks", "wide-fits")],
+)
 def test_the_margins_catch_a_removed_move(move, suite):
     assert {"ERT", "share solved"} & set(out_of_bounds(f"without {move}", suite))
 
