@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
+from scipy.spatial import QhullError
 
 import ffm
 from ffm.adaptive import search
@@ -47,7 +48,8 @@ def _shgo(a: Attempt) -> None:
     size = 32 * 2**a.restarts
     if size > (4096 if n <= 2 else 512 if n <= 5 else 32 if n <= 12 else 0):
         raise Finished
-    optimize.shgo(a.f, a.bounds, n=size, sampling_method="sobol")
+    with suppress(QhullError):  # if ranges differ by many decades, the sample looks flat
+        optimize.shgo(a.f, a.bounds, n=size, sampling_method="sobol")
 
 
 def _basinhopping(a: Attempt, local: str = "L-BFGS-B") -> None:
