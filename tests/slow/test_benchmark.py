@@ -45,7 +45,7 @@ def test_a_fit_s_minimum_is_a_noisy_sum_of_squares_that_beats_the_box_s_sample(s
 
 
 def test_shgo_s_failed_triangulation_is_an_unsolved_run():
-    assert not one_row(("shgo", Case("wide-fits", "ringing", 4, 0), 2017))["solved"]
+    assert not one_row(("shgo", Case("wide-fits", "ringing", 4, 1), 2017))["solved"]
 
 
 def test_least_squares_is_charged_for_its_jacobians_and_a_default_call_is_not_cut_short(shift):
