@@ -51,7 +51,9 @@ def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
             ends = frame[[f"{name}_low", f"{name}_high"]]
             texts = ends.map(show).astype(str)
             if show in (points, _percent):  # rounding must not take away an interval's width
-                texts = texts.mask(texts.nunique(axis=1) == 1, ends.map(show, decimals=1), axis=0)
+                for decimals in (1, 2, 3):
+                    finer = ends.map(show, decimals=decimals)
+                    texts = texts.mask(texts.nunique(axis=1) == 1, finer, axis=0)
             low, high = (texts[end] for end in ends)
             cells += (" (" + low + " to " + high + ")").where(frame[f"{name}_low"].notna(), "")
         columns[name.replace("_", " ")] = cells
