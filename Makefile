@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help reproduce claims readings seeds benchmark everything solve html pdf test test-slow lab clean lock
+.PHONY: .venv/here help reproduce claims readings seeds benchmark everything solve html pdf test test-slow lab clean lock
 .NOTPARALLEL:
 
 PYTHON ?= python3
@@ -20,9 +20,11 @@ override _active := $(value CONDA_DEFAULT_ENV)$(value CONDA_PREFIX)$(value VIRTU
 ifeq ($(if $(_active),$(shell python -P -c '$(_probe)' 2>/dev/null)),True)
 override _python := python
 override _needs =
+override _path =
 else
 override _python := .venv/bin/python
-override _needs = $(addprefix .venv/has-,$1)
+override _needs = .venv/here $(addprefix .venv/has-,$1)
+override _path = PATH="$$PWD/.venv/bin:$$PATH"
 endif
 override _dask := $(if $(value SCHEDULER),dask)
 override _benchmark := benchmark-base fcmaes nlopt
@@ -74,7 +76,7 @@ test-slow: $(call _needs,notebooks $(_benchmark) dask pdf test test-slow) ## Tes
 	$(_pytest) tests/slow
 
 lab: $(call _needs,notebooks) ## Open the notebooks in JupyterLab
-	PATH="$$PWD/.venv/bin:$$PATH" $(_python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
+	$(_path) $(_python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
 clean: ## Remove the environment, caches and scratch/; committed results stay
 	rm -rf .venv scratch site dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
@@ -88,6 +90,10 @@ lock: ## Update requirements.lock from pyproject.toml (needs uv)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	@touch $@
+
+# The clone may have been renamed or copied since .venv was made.
+.venv/here: .venv/ready
+	@.venv/bin/python -I ffm/study/commands/relocate.py
 
 .venv/has-%: .venv/ready pyproject.toml requirements.lock
 	$(_install) --editable ".[$*]"
