@@ -150,3 +150,18 @@ def test_outside_a_clone_the_study_asks_for_one(monkeypatch, tmp_path):
     for begin in (Notebook, files.read_paper):
         with pytest.raises(UsageError, match="needs a clone"):
             begin("table2")
+
+
+@pytest.mark.parametrize("required", [False, True])
+def test_a_script_that_reads_its_arguments_is_not_given_ours(tmp_path, monkeypatch, required):
+    monkeypatch.setattr(sys, "argv", ["ffm.study", "solve", "--exported"])
+    (tmp_path / "model.py").write_text(
+        "import argparse\nparser = argparse.ArgumentParser()\n"
+        f"parser.add_argument('--centre', default=3, required={required})\n"
+        "centre = parser.parse_args().centre\ndef f(x): return x - centre\n"
+    )
+    if required:
+        with pytest.raises(UsageError, match='under `if __name__ == "__main__":`'):
+            user_input.load_function(f"{tmp_path / 'model.py'}:f")
+    else:
+        assert user_input.load_function(f"{tmp_path / 'model.py'}:f")(5) == 2

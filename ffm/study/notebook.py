@@ -128,7 +128,7 @@ class Notebook:
         path = f"{RESULTS}/{name}"
         if not files.checking():
             self._save(path, text, about)
-        elif text != (ROOT / path).read_text(encoding="utf-8"):
+        elif text != files.read_text(ROOT / path):
             raise AssertionError(f"{path} is not what {self.name} makes")
 
     def figure(self, name: str, figure: Figure, description: str) -> None:

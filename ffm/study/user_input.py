@@ -6,6 +6,7 @@ import importlib
 import math
 import operator
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
@@ -44,11 +45,17 @@ def load_function(text: str) -> Callable[..., Any]:
     path = Path(place).expanduser()
     is_file = path.suffix.lower() == ".py"
     neighbours = Neighbours(path.parent.resolve() if is_file else Path.cwd())
+    sys.argv = [place]  # a script that reads its arguments must not be given ours
     try:
         module = (
             _import_file(path) if is_file else importlib.import_module(neighbours.full_name(place))
         )
-    except (Exception, SystemExit) as error:
+    except SystemExit as error:
+        raise UsageError(
+            f"FUNCTION: cannot load {place!r}: {_one_line(error)}. It exits as it is imported: "
+            'put the code that runs it as a script under `if __name__ == "__main__":`'
+        ) from None
+    except Exception as error:
         raise UsageError(f"FUNCTION: cannot load {place!r}: {_one_line(error)}") from None
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
@@ -117,7 +124,8 @@ def check(function: str, bounds: str) -> None:
     """Load both and try one call, so that a mistake shows before any notebook starts."""
     f, box = load_function(function), parse_bounds(bounds)
     try:
-        ffm.minimize(f, box, maxfun=1, rng=0)
+        with warnings.catch_warnings(action="ignore"):  # the runs report them, each once
+            ffm.minimize(f, box, maxfun=1, rng=0)
     except (Exception, SystemExit) as error:
         problem = f"FUNCTION failed at a point of BOUNDS, with n = {len(box)}: {_one_line(error)}"
         raise UsageError(problem) from None

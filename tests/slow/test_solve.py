@@ -88,3 +88,21 @@ def test_make_solve_saves_a_slow_function_s_first_values_when_interrupted(checko
     ):
         process.send_signal(signal.SIGINT)
         assert "So far: f = 1 at" in process.communicate(timeout=60)[0]
+
+
+def test_make_solve_shows_each_warning_once_and_takes_a_script_s_defaults(checkout, shift):
+    (checkout.path / "model.py").write_text(
+        "import argparse, warnings\n"
+        "argparse.ArgumentParser().parse_args()\n"
+        "def f(x):\n"
+        "    warnings.warn('everywhere')\n"
+        "    if abs(x[0] - 2) < 1e-4: warnings.warn('at the minimum')\n"
+        "    return (x[0] - 2) ** 2 + 3\n"
+    )
+    settings = "FUNCTION=model.py:f", "BOUNDS=[(-5, 5)]", "RUNS=2", f"SEED={shift}"
+    done = checkout.run("make", "solve", *settings)
+    assert "Lowest: f = 3 at" in done.stdout
+    assert [line for line in done.stderr.splitlines() if "Warning" in line] == [
+        "model.py:4: UserWarning: everywhere",
+        "model.py:5: UserWarning: at the minimum",
+    ]

@@ -2,8 +2,13 @@
 
 import os
 import re
+import shutil
 import signal
+import sys
+import sysconfig
 import venv
+from functools import partial
+from pathlib import Path
 
 import pytest
 from test_claims import LEDGER
@@ -114,6 +119,54 @@ def test_make_uses_an_active_environment_of_any_name_if_it_has_this_checkout(che
     assert installs(PYTHONPATH=str(ROOT))
     venv.create(bare := checkout.path / "bare")
     assert installs(PATH=os.pathsep.join([str(bare / "bin"), checkout.env["PATH"]]))
+
+
+def test_make_lab_uses_the_environment_of_the_other_targets(checkout):
+    (old := checkout.path / ".venv/bin/python").parent.mkdir(parents=True)
+    old.write_text("#!/bin/sh\necho the old environment\n")
+    old.chmod(0o755)
+    (checkout.path / "jupyterlab.py").write_text("print('the active environment')")
+    assert checkout.run("make", "--silent", "lab").stdout == "the active environment\n"
+
+
+@pytest.mark.parametrize("move", [shutil.move, partial(shutil.copytree, symlinks=True)])
+def test_a_clone_that_is_renamed_or_copied_runs_its_own_code(checkout, move):
+    """Its .venv borrows this one's packages, and points to its clone as an install leaves it."""
+    del checkout.env["CONDA_DEFAULT_ENV"], checkout.env["PYTHONPATH"]
+    checkout.leave_only(walkthrough="")
+    venv.create(own := checkout.path / ".venv", symlinks=True)
+    (own / "share").symlink_to(Path(sys.prefix, "share"))
+    (packages,) = own.glob("lib/python*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "_editable_impl_filled_function_method.pth").write_text(str(checkout.path))
+    (own / "bin/tool").write_text(f"#!{own}/bin/python\nimport ffm; print(ffm.__file__)\n")
+    (own / "bin/tool").chmod(0o755)
+    (own / "ready").touch()
+    (own / "has-notebooks").touch()
+
+    old = checkout.path
+    checkout.path = new = Path(move(old, old.with_name("another name")))
+    done = checkout.run("make", "reproduce")
+    assert done.returncode == 0, done.stderr
+    assert (new / "data/new.csv").exists()
+    assert not (old / "scratch").exists()
+    assert checkout.run(".venv/bin/tool").stdout == f"{new}/ffm/__init__.py\n"
+    assert str(new) in (new / ".venv/bin/activate").read_text()
+
+
+@pytest.mark.parametrize("target", ["html", "pdf"])
+def test_pages_are_not_made_from_stripped_notebooks(checkout, target):
+    article = "notebooks/00_article.ipynb"
+    checkout.run("python", "-m", "nbconvert", "--clear-output", "--inplace", article)
+    done = checkout.run("make", target)
+    assert re.search("no outputs are saved in 00_article.ipynb.*`make reproduce`", done.stderr)
+    assert not (checkout.path / "site").exists()
+
+
+def test_make_claims_names_a_ledger_that_excel_has_saved(checkout):
+    LEDGER.to_csv(checkout.path / "data/results/claims.csv", sep=";")
+    message = checkout.run("make", "claims").stderr
+    assert message.startswith("error: data/results/claims.csv is no longer CSV with commas")
 
 
 def test_the_install_works_where_pip_is_set_to_install_for_the_user(checkout):

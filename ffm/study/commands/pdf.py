@@ -5,11 +5,10 @@ import re
 import tempfile
 from pathlib import Path
 
-import nbformat
 import pypandoc
 import typst
 
-from ffm.study.commands.reproduce import find
+from ffm.study.commands.reproduce import executed, find
 from ffm.study.output import files
 
 # The PDF travels alone, so a link to a file of the project becomes its words.
@@ -34,7 +33,8 @@ def build(target: Path) -> Path:
 def _markdown(folder: Path) -> str:
     """The prose and the outputs. Pictures are written to `folder`."""
     parts: list[str] = []
-    for cell in nbformat.read(find("article"), as_version=4).cells:
+    (cells,) = executed([find("article")]).values()
+    for cell in cells:
         if cell.cell_type == "markdown":
             parts.append(cell.source)
         for data in (output.get("data", {}) for output in cell.get("outputs", ())):

@@ -6,6 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import nbformat
+
 from ffm.study.commands import parameters, workspace
 from ffm.study.commands.execute import Kernel, execute
 from ffm.study.commands.progress import Progress, seconds, title
@@ -29,6 +31,17 @@ def find(name: str) -> Path:
             return path
     choices = ", ".join(path.stem for path in notebooks())
     raise UsageError(f"NOTEBOOK must be one of {choices}; not {name!r}")
+
+
+def executed(paths: list[Path]) -> dict[Path, Any]:
+    """The cells of each, with their outputs."""
+    cells = {path: nbformat.read(path, as_version=4).cells for path in paths}
+    if bare := [path.name for path in paths if not any(c.get("outputs") for c in cells[path])]:
+        raise UsageError(
+            f"no outputs are saved in {', '.join(bare)}, so there are no results to show: "
+            "run `make reproduce`, or `git restore notebooks`, to bring them back"
+        )
+    return cells
 
 
 def reproduce(settings: dict[str, str]) -> Path:

@@ -7,13 +7,12 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-import nbformat
 from latex2mathml.converter import convert as to_mathml
 from nbconvert.filters import highlight, markdown2html_mistune
 from pygments.formatters import HtmlFormatter
 
 from ffm.study.commands import widgets
-from ffm.study.commands.reproduce import find, notebooks
+from ffm.study.commands.reproduce import executed, find, notebooks
 from ffm.study.output import files
 from ffm.study.output.files import ROOT
 
@@ -87,13 +86,11 @@ def build(folder: Path) -> Path:
     """Returns the index, which is the article."""
     article = find("article")
     bodies = {
-        path.stem: "\n".join(
-            cell_html(cell, with_code=path != article) for cell in nbformat.read(path, 4).cells
-        )
-        for path in notebooks()
+        path.stem: "\n".join(cell_html(cell, with_code=path != article) for cell in cells)
+        for path, cells in executed(notebooks()).items()
     }
     for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))):
-        bodies[path.stem] = prose(path.read_text(encoding="utf-8"))
+        bodies[path.stem] = prose(files.read_text(path))
     titles = {name: re.findall(r"<h1.*?>(.*?)</h1>", body)[0] for name, body in bodies.items()}
     for name, body in bodies.items():
         page = PAGE.substitute(title=titles[name], links=_contents(titles, name), body=body)

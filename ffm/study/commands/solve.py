@@ -7,7 +7,7 @@ import pandas as pd
 from ffm.study import tables, user_input
 from ffm.study.commands import reproduce, workspace
 from ffm.study.errors import UsageError
-from ffm.study.output import files
+from ffm.study.output import files, relay
 
 
 def solve(settings: dict[str, str]) -> None:
@@ -24,6 +24,8 @@ def solve(settings: dict[str, str]) -> None:
             print(f"So far: {_lowest(files.read_result(saved))}")
             print(f"Each run's best point is saved in {os.path.relpath(saved)}.", flush=True)
         raise
+    finally:
+        relay.show()
     table = files.read_result(folder / files.RESULTS / "your_problem.csv")
     print(tables.for_reading(table).to_string(index=False))
     print(f"Lowest: {_lowest(files.read_result(folder / files.RESULTS / 'your_problem_runs.csv'))}")

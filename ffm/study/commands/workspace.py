@@ -48,6 +48,7 @@ def opened(command: str, settings: dict[str, str]) -> Iterator[None]:
 @contextmanager
 def publishing(folder: Path) -> Iterator[Path]:
     """What the block saves in the folder that it is given moves to `folder`: all, or nothing."""
+    provenance.read(folder)  # if that is damaged, stop before any work
     staging = files.output_folder()
     shutil.rmtree(staging, ignore_errors=True)
     yield staging

@@ -1,10 +1,13 @@
 """Where results live, and how they are read and written."""
 
+import io
 import os
 import re
+import shlex
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
@@ -15,6 +18,8 @@ from ffm.study.errors import UsageError
 ROOT = Path(__file__).resolve().parents[3]
 SCRATCH = ROOT / "scratch"
 RESULTS = "data/results"
+HEADER = re.compile(r"[^,;\t\n\0]+(,[^,;\t\n\0]+)+\n")
+BLANK_END = re.compile(r"\n(,+\n?)+\Z")  # the empty rows that a spreadsheet may add
 
 
 def require_a_clone() -> None:
@@ -63,15 +68,45 @@ def to_csv(frame: pd.DataFrame) -> str:
     return str(frame.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
 
 
+def read_text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:
+        raise _resaved(path, "UTF-8") from None
+
+
 def read_result(path: Path | TextIO) -> pd.DataFrame:
     text = {"problem": str, "printed": str, "printed_ref9": str, "x": str, "last_x": str}
-    return pd.read_csv(path, dtype=text, low_memory=False)
+    return _read_csv(path, dtype=text, low_memory=False)
+
+
+def read_as_text(path: Path) -> pd.DataFrame:
+    return _read_csv(path, dtype=str, keep_default_na=False)
 
 
 def read_paper(name: str, folder: str = "paper") -> pd.DataFrame:
     """As text, since the number of digits printed matters."""
     require_a_clone()
-    return pd.read_csv(ROOT / "data" / folder / f"{name}.csv", dtype=str, keep_default_na=False)
+    return read_as_text(ROOT / "data" / folder / f"{name}.csv")
+
+
+def _read_csv(path: Path | TextIO, **options: Any) -> pd.DataFrame:
+    """Other forms are refused: a spreadsheet that saves them also loses symbols and digits."""
+    if not isinstance(path, Path):
+        return pd.read_csv(path, **options)
+    text = BLANK_END.sub("\n", read_text(path))
+    with suppress(pd.errors.ParserError):
+        if HEADER.match(text):
+            return pd.read_csv(io.StringIO(text), **options)
+    raise _resaved(path, "CSV with commas and one row of headings")
+
+
+def _resaved(path: Path, form: str) -> UsageError:
+    name = os.path.relpath(path)
+    return UsageError(
+        f"{name} is no longer {form}, perhaps because a spreadsheet saved it: "
+        f"run `git restore {shlex.quote(name)}`, or download the file again"
+    )
 
 
 def points_in(text: str) -> list[Array]:

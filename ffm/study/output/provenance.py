@@ -23,7 +23,7 @@ def checksum(path: Path) -> str:
 def read(folder: Path) -> list[dict[str, str]]:
     if not (folder / PATH).exists():
         return []
-    return list(pd.read_csv(folder / PATH, dtype=str, keep_default_na=False).to_dict("records"))
+    return list(files.read_as_text(folder / PATH).to_dict("records"))
 
 
 def save(

@@ -5,9 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-import pandas as pd
-
-from ffm.study.output.files import RESULTS
+from ffm.study.output.files import RESULTS, read_as_text
 
 SPAN = re.compile(r'(<span data-number="(\w+)">).*?(</span>)')
 
@@ -17,7 +15,7 @@ def file_of(notebook: str) -> str:
 
 
 def read(path: Path) -> dict[str, str]:
-    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    table = read_as_text(path)
     return dict(zip(table.name, table.text, strict=True))
 
 

@@ -17,12 +17,13 @@ from ffm.api import METHODS
 from ffm.core.checks import Array
 from ffm.problems import PROBLEMS
 from ffm.study import stats
-from ffm.study.output import files, style
+from ffm.study.output import files, relay, style
 from ffm.study.running.seeds import seed_for
 
 Results = dict[tuple[str, int], OptimizeResult]
 
 
+@relay.collecting()
 def run_all(f: Callable[..., Any], bounds: Any, seed: int, runs: int, maxfun: int) -> Results:
     """In this process, since a user's function may not survive being sent to another."""
     results: Results = {}
