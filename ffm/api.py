@@ -23,6 +23,7 @@ from ffm.core.plateau import find_lower_ground
 from ffm.core.reporting import report_progress
 from ffm.core.result import attach_result, final_result
 from ffm.core.scipy_habits import accepts_scipy_habits, extra_arguments
+from ffm.core.worker_check import OtherFunction, WorkerCheck
 from ffm.settings import Settings
 from ffm.status import Status, Stop
 
@@ -122,13 +123,22 @@ def minimize(
         objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
         report_progress(objective, callback, disp, cleanup)
         # The paper's methods wait for 200 descents, so that a sound run makes only their own calls.
-        objective.on_record = DriftWatch(objective, 200 if isinstance(settings, Settings) else 0)
+        objective.on_record.append(DriftWatch(objective, 200 * isinstance(settings, Settings)))
+        # Whatever the workers are, so that the result is the same for any.
+        check = WorkerCheck(objective, as_caller("func", func, args), one)
+        if checking := workers is not None and not vectorized:
+            objective.on_record.append(check.if_due)
         # Our own arithmetic meets infinities by design, so it must not warn.
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
-            status = _search(run, objective, start, generator, settings)
-        except Stop as stop:
-            status = stop.status
+            try:
+                status = _search(run, objective, start, generator, settings)
+            except Stop as stop:
+                status = stop.status
+            if checking:
+                check.now()
+        except OtherFunction:  # no result is worth keeping
+            raise
         except BaseException as error:
             attach_result(error, objective)
             raise

@@ -1,7 +1,5 @@
 """People write a huge range to mean no bound. It gets the right answer, or no success."""
 
-import math
-
 import numpy as np
 import pytest
 from scipy.optimize import rosen
@@ -144,24 +142,45 @@ def test_redundant_parameters_in_a_merely_loose_box_are_a_success(seed):
 
 
 @pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "ruls"}])
-def test_arithmetic_that_fails_only_at_a_tiny_x_does_not_end_the_run(options):
-    calls = []
+def test_arithmetic_that_fails_on_a_walk_is_counted_and_named(options):
+    calls, failures = [], []
 
-    def pair_energy(x):
-        calls.append(r := float(x[0]))
-        return 4 * (r**-12 - r**-6) if r > 0 else math.inf
+    def f(x):
+        calls.append(x)
+        if x[0] == x[1] > 0 and x[0] in (50, 500):  # which a walk of both together alone meets
+            failures.append(x)
+            raise OverflowError
+        return ((x - [3, 4]) ** 2).sum() + 1
 
-    result = ffm.minimize(pair_energy, [(0, 1e4)], x0=[1.5], rng=0, **options)
-    assert (result.fun, result.nfev) == (pytest.approx(-1), len(calls))
-    assert min(r for r in calls if r) < 1e-30
+    result = ffm.minimize(f, [(0, 1e4)] * 2, rng=0, **options)
+    assert (result.fun, result.nfev) == (pytest.approx(1), len(calls))
+    assert f"counted as NaN: {len(failures)} × OverflowError" in result.message
+
+
+def test_a_fit_that_first_lands_on_a_ridge_of_very_unequal_variables():
+    f = squares(lambda top, half: top * T / (1e6 * half + T), 2, 3e-6)
+    result = ffm.minimize(f, [(0, 1e18)] * 2, rng=0)
+    assert result.x == pytest.approx([2, 3e-6], rel=1e-5)
+
+
+def test_a_decay_so_slow_that_f_is_level_at_any_ordinary_rate():
+    f = squares(lambda a, k: a * np.exp(-1e6 * k * T), 2, 3e-7)
+    assert ffm.minimize(f, [(0, 1e18)] * 2, rng=0).x == pytest.approx([2, 3e-7], rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-19])
+def test_a_tiny_rate_at_the_edge_of_a_plateau(unit):
+    result = ffm.minimize(lambda x: saturation(x / [1, unit]), [(0, 10), (0, 1)], rng=0)
+    assert result.success
+    assert result.x / [1, unit] == pytest.approx([6, 0.3], rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_basin_that_only_the_last_walk_meets_is_polished(seed):
     def f(x):
-        return min((x[0] - 7) ** 2 + 1, (x[0] / 1.3e-3 - 1) ** 2 * 9)
+        return min((x[0] / 1.3e-2 - 1) ** 2 / 99, 1)
 
-    result = ffm.minimize(f, [(-10, 10)], x0=[7], patience=1, rng=seed)
+    result = ffm.minimize(f, [(-1e4, 1e4)], x0=[7e3], patience=1, rng=seed)
     assert result.success
     assert result.fun < 1e-12
 

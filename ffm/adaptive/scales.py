@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Set
-from functools import cached_property
 
 import numpy as np
 
@@ -11,13 +10,12 @@ from ffm.adaptive import tuning
 from ffm.adaptive.moves import Moves
 from ffm.core.box import Box, LogBox
 from ffm.core.checks import Array
-from ffm.core.decades import NEGLIGIBLE, Decades, Sizes
-from ffm.core.objective import Objective
+from ffm.core.decades import AS_LOW, NEGLIGIBLE, ORDINARY, Decades, Sizes
+from ffm.core.objective import ROUNDING, Objective
 from ffm.status import Status, Stop
 
-HIDDEN = 3e-5  # a depth of `Sizes` beyond the reach of the usual scales
+HIDDEN = 3e-5  # of a `LogBox`'s usual knee: beyond the reach of the usual scales
 FIRST_MEASURE = 100  # calls for each variable, unless the best point is very near zero
-AS_LOW = 1e-4  # of f, or of its rise at zero if that is less
 FAR = 100  # sizes that differ by this factor are far apart
 MOST_PAIRED = 12  # variables
 ALL_BUT_RESTARTS = {*tuning.MOVES, "opening", "quadratic"} - {"restart"}
@@ -33,10 +31,11 @@ class Scales:
         self._objective, self._rng, self._without = objective, rng, without
         self._low, self._high = low, high = objective.box.user_lower, objective.box.user_upper
         self._usual = LogBox(low, high)
+        self._decades = Decades(objective, self._usual)
         self._logarithmic: Moves | None = None
         self._small: Moves | None = None
         self._near: Moves | None = None
-        self._sizes = Sizes(self._usual.knee, 1.0, 1.0, np.ones(self._usual.n, dtype=bool))
+        self._sizes = Sizes(np.full(self._usual.n, math.inf))
         self._log_knees = self._usual.knee
         self._judged_at = self._measured_at = self._zoomed_at = math.inf  # the best value then
         self.is_fresh = False  # whether the latest near box is on clearly lower ground
@@ -46,13 +45,11 @@ class Scales:
             self._plain = self._begin(whole, None if x0 is None else np.zeros(whole.n))
         except Stop as stop:
             # In a very wide box f may overflow at every point drawn.
-            if stop.status is not Status.NO_FINITE_VALUE or not self._decades.find_a_value():
+            if stop.status is Status.NO_FINITE_VALUE:
+                self._decades.measure()
+            if stop.status is not Status.NO_FINITE_VALUE or objective.best == math.inf:
                 raise
             self._plain = self._begin(whole)
-
-    @cached_property
-    def _decades(self) -> Decades:
-        return Decades(self._objective, self._usual)
 
     @property
     def all(self) -> list[Moves]:
@@ -62,7 +59,7 @@ class Scales:
     @property
     def least_sizes(self) -> Array:
         """What counts as each variable's size when it is nearer to zero."""
-        return self._sizes.knees / NEGLIGIBLE
+        return self._knees / NEGLIGIBLE
 
     def adapt(self) -> bool:
         """To the best point so far. True if it gets a new near box."""
@@ -82,16 +79,14 @@ class Scales:
 
     def zoom(self) -> bool:
         """Fit the scales to any sizes that the box hides. True if there is a new near box."""
-        objective, usual = self._objective, self._usual
+        objective = self._objective
         if objective.best < self._measured_at and "decades" not in self._without:
             self._sizes = self._decades.measure()
             self._measured_at, self._due = objective.best, 2 * objective.effort
-        knees, depth = self._sizes.knees, self._sizes.depth
-        if depth > HIDDEN:
+        if not self._hides(knees := self._knees):
             self._small = self._near = objective.near_widths = None
             return False
-        known = (knees < usual.knee) | (usual.nearest > 0)
-        box = self._near_box(known)
+        box = self._near_box()
         if self._near and not (self._has_strayed() or _are_far(box.scale, self._near.box.scale)):
             return False
         # A valley that levels out leads from one near box to the next, with nothing to find.
@@ -99,47 +94,54 @@ class Scales:
         self._zoomed_at = objective.best
         objective.zoom_to(box)
         self._near = self._begin(box, np.zeros(box.n))
-        # People give one wide range to many variables, and some may not matter at this point.
-        knees = np.where(known, knees, depth * usual.knee)
         stale = not self._logarithmic or _are_far(knees, self._log_knees)
         if stale and "log scale" not in self._without:
             self._log_knees = knees
             self._logarithmic = self._begin(LogBox(self._low, self._high, knees))
-        if not self._small and self._sizes.together <= HIDDEN and "restart" not in self._without:
+        if not self._small and self._hides(self._sizes.common) and "restart" not in self._without:
             self._small = self._begin(self._small_box(), without=ALL_BUT_RESTARTS)
         return True
 
     def is_adrift(self) -> bool:
-        """Whether the box hides sizes, and points decades apart are as low as the best."""
-        if not self._near or self._sizes.together > HIDDEN:
+        """Whether the box hides sizes, and f is as low as the best over decades above them."""
+        objective, (each, common, level) = self._objective, self._sizes
+        if not (self._near and self._hides(common) and self._decades.very_wide.any()):
             return False
-        objective, free = self._objective, self._usual.free
-        objective.move_to(box := Box(self._low, self._high))
-        points = box.clip(objective.best_point * _stretches(box.n))
+        objective.move_to(box := self._decades.box)
+        points, size = box.clip(objective.best_point * _stretches(box.n)), abs(objective.best)
+        as_low = objective.best + np.clip(level, ROUNDING * size, AS_LOW * size)
         with objective.forgiving():
-            rise = objective(self._decades.zero) - objective.best
-            as_low = objective.best + AS_LOW * min(abs(objective.best), rise)
-            level = points[objective.batch(points) < as_low]
-        met = [step.x[free] for step in objective.trace.steps if step.fun < as_low]
-        sizes = np.maximum(abs(np.array([objective.best_point, *level, *met])), self._sizes.knees)
-        spread = sizes[:, self._sizes.felt]
-        return _are_far(spread.min(axis=0), spread.max(axis=0))
+            found = points[objective.batch(points) < as_low]
+        met = [step.x[box.free] for step in objective.trace.steps if step.fun < as_low]
+        sizes = abs(np.array([objective.best_point, *found, *met]))
+        sizes = np.maximum(sizes, np.maximum(each, common / NEGLIGIBLE))
+        return _are_far(sizes.min(axis=0), sizes.max(axis=0))
+
+    @property
+    def _knees(self) -> Array:
+        """Of a logarithmic scale that reaches down to every size that matters."""
+        usual, found = self._usual, np.minimum(self._sizes.each, self._sizes.common)
+        if (wide := self._decades.very_wide).any():  # what one such range hides, so may the rest
+            found[wide] = found[wide].clip(max=max(found[wide].min(), ORDINARY))
+        return np.where(usual.nearest > 0, usual.knee, np.minimum(found, usual.knee))
+
+    def _hides(self, knees: Array | float) -> bool:
+        return bool((knees <= HIDDEN * self._usual.knee)[self._usual.nearest == 0].any())
 
     def _begin(self, box: Box, x0: Array | None = None, without: Set[str] = frozenset()) -> Moves:
         self._objective.move_to(box)
         return Moves(self._objective, x0, self._rng, self._without | without)
 
-    def _near_box(self, shrinking: np.ndarray) -> Box:
+    def _near_box(self) -> Box:
         x, free = self._objective.best_x, self._usual.free
-        reach, sizes = np.zeros(len(x)), np.maximum(abs(x[free]), self.least_sizes)
-        reach[free] = np.where(shrinking, tuning.NEAR_BOX * sizes, math.inf)
+        reach = np.zeros(len(x))
+        reach[free] = tuning.NEAR_BOX * np.maximum(abs(x[free]), self.least_sizes)
         return Box(np.maximum(x - reach, self._low), np.minimum(x + reach, self._high), origin=x)
 
     def _small_box(self) -> Box:
-        """Every range that hides something, shrunk alike. The best point may lie far outside it."""
-        usual, reach = self._usual, np.full(len(self._low), math.inf)
-        sizes = self._sizes.together * usual.knee / NEGLIGIBLE
-        reach[usual.free] = np.where(usual.nearest > 0, math.inf, tuning.NEAR_BOX**2 * sizes)
+        """Every range that reaches zero, cut alike. The best point may lie far outside it."""
+        common = tuning.NEAR_BOX**2 * self._sizes.common / NEGLIGIBLE
+        reach = np.where((self._low <= 0) & (self._high >= 0), common, math.inf)
         low = np.maximum(self._low, -reach)
         return Box(low, np.minimum(self._high, reach), origin=low)
 

@@ -73,5 +73,5 @@ def run(
 def _patience_for_each_variable(scales: list[Moves], narrow: bool) -> int:
     """The more basins there are, the likelier that one has been missed."""
     basins, (each, most) = max(len(moves.descents.values) for moves in scales), tuning.PATIENCE
-    sharing = 2 if len(scales) > 2 else 1  # a box that hides its sizes has up to four scales
+    sharing = tuning.WIDE if len(scales) > 2 else 1
     return min(each * basins, most) * (tuning.LONGER if narrow else 1) * sharing

@@ -13,6 +13,7 @@ MOVES = {
 REWARD = 0.25  # a move that finds a lower basin has its charges multiplied by this
 PATIENCE = 450, 800  # calls for each variable: for each basin met, and at most
 LONGER = 3  # multiplies that if valleys are narrow
+WIDE = 2  # and if the box hides its sizes, when up to four scales share the calls
 CLOSING = 1 / 12  # of patience, from which abandoned descents are finished if valleys are narrow
 OVERTIME = 1.25  # patience times this cuts short whatever is under way, but for the last polish
 FEW_BASINS = 0.3  # restarts in a row that lead to known minima, for each of those

@@ -69,6 +69,10 @@ class Box:
         self.scale = np.ones(self.n) if origin is None else self._high - self._low
         self.lower = (self._low - self._origin) / self.scale
         self.upper = (self._high - self._origin) / self.scale
+        # Rounding must not turn a wall at zero into 1e-17, where a formula loses every digit.
+        for wall, goal, out in ((self.lower, self._low, -np.inf), (self.upper, self._high, np.inf)):
+            short = (goal == 0) & (self._origin + self.scale * wall != 0)
+            wall[short] = np.nextafter(wall[short], out)
         self.width = self.upper - self.lower
         # The identity matrix, as a view of one row of numbers
         self.axes = sliding_window_view(np.eye(1, 2 * self.n + 1, self.n)[0], self.n)[-2:0:-1]

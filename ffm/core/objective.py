@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from math import inf
@@ -52,9 +53,11 @@ class Objective:
         self.has_gradient = jac is not False
         self._values, self._gradients = Memo(REMEMBERED), Memo(16 + REMEMBERED // (box.n + 1))
         self.watchers: list[Callable[[], None]] = []  # told of progress
-        self.on_record: Callable[[], None] = lambda: None  # told of each new best value
+        self.on_record: list[Callable[[], None]] = []  # told of each new best value
         self.varies = False  # whether two finite values have differed
         self.repeats = True  # whether each point that was asked again gave the same value
+        self.forgiven: Counter[str] = Counter()  # the errors taken for NaN, by kind
+        self.remarks: set[str] = set()  # for the result's message
         self._is_plain = False  # whether a float that is no record needs nothing but counting
         self.relative_steps: list[int] = []  # of the trace: found by steps that follow x's size
         self.doubted: set[int] = set()  # of the trace: minima that a small step may better
@@ -120,6 +123,12 @@ class Objective:
         self.repeats &= abs(fall) <= REORDERING * abs(was)
         return fall
 
+    def aside(self, call: Callable[[Array], Any], x: Array) -> float:
+        """f at a point in the user's variables. It is counted, but the search never sees it."""
+        value = self._read(call(x.copy()))[0]
+        self.nfev += 1
+        return value
+
     def user_gradient(self, point: Array) -> Array:
         x = self.box.to_user(point)
         if callable(self._jac):
@@ -145,13 +154,14 @@ class Objective:
 
     @contextmanager
     def forgiving(self) -> Iterator[None]:
-        """For points far smaller than any that the user foresaw: failed arithmetic is NaN."""
+        """For points smaller than the user may have foreseen: failed arithmetic is NaN."""
         func, many = self._func, self.many
 
         def forgiven(x: Array) -> Any:
             try:
                 return func(x)
-            except (ArithmeticError, ValueError, RuntimeWarning):
+            except (ArithmeticError, ValueError, RuntimeWarning) as error:
+                self.forgiven[type(error).__name__] += 1
                 return (math.nan, None) if self._jac is True else math.nan
 
         self._func, self.many = forgiven, None
@@ -199,9 +209,11 @@ class Objective:
         size: float | None = None,
     ) -> None:
         path = None if points is None else self.box.to_user(points)
+        x = self.box.to_user(point)
         # One scale may be too coarse to hold the best point of another.
-        is_best = value == self.best and np.array_equal(point, self.best_point)
-        x = self.best_x if is_best else self.box.to_user(point)
+        if self._found and value == self._found[0]:
+            exact = self._found[1].to_user(self._found[2])
+            x = exact if np.array_equal(point, self.box.nearest_to(exact)) else x
         step = Step(kind, x, float(value), self.nfev, path, size)
         if isinstance(self.box, LogBox):
             self.relative_steps.append(len(self.trace.steps))
@@ -224,14 +236,18 @@ class Objective:
         self._follow_up(before)
         return values
 
-    def _take(self, point: Array, key: Hashable, returned: Any) -> float:
+    def _read(self, returned: Any) -> tuple[float, Any]:
+        """The value, and the gradient if that comes with it."""
+        gradient = None
         if self._jac is True:
             if not isinstance(returned, tuple | list) or len(returned) != 2:
                 raise ValueError("with jac=True the objective must return (value, gradient)")
             returned, gradient = returned
         value = float(returned) if isinstance(returned, float) else checks.scalar(returned)
-        if not value < inf:
-            value = inf
+        return value if value < inf else inf, gradient
+
+    def _take(self, point: Array, key: Hashable, returned: Any) -> float:
+        value, gradient = self._read(returned)
         self.nfev += 1
         self._values.keep(key, value)
         if not self.varies:
@@ -294,7 +310,8 @@ class Objective:
     def _follow_up(self, best_before: float) -> None:
         if self.best < best_before:
             self._stop_if_at_target()
-            self.on_record()
+            for listener in self.on_record:
+                listener()
 
     def _stop_if_at_target(self) -> None:
         if self.best <= self.limits.target:

@@ -26,7 +26,9 @@ def final_result(objective: Objective, status: Status, *, had_target: bool) -> O
     flat = objective.nfev > 1 and not objective.varies and status is not Status.NO_FINITE_VALUE
     if flat and status is Status.CONVERGED:
         status = Status.FLAT
+    errors = ", ".join(f"{count} × {kind}" for kind, count in objective.forgiven.items())
     remarks = {
+        f"On the walks towards zero, errors from func counted as NaN: {errors}.": bool(errors),
         "Every finite value was the same.": flat and status is not Status.FLAT,
         "The objective does not repeat: one point gave two values.": not objective.repeats
         and status is not Status.UNREPEATABLE,
@@ -36,7 +38,9 @@ def final_result(objective: Objective, status: Status, *, had_target: bool) -> O
     result.update(
         success=status is (Status.TARGET_REACHED if had_target else Status.CONVERGED),
         status=status,
-        message=" ".join([MESSAGES[status], *filter(remarks.get, remarks)]),
+        message=" ".join(
+            [MESSAGES[status], *filter(remarks.get, remarks), *sorted(objective.remarks)]
+        ),
         xl=xl,
         funl=funl,
         trace=objective.trace,

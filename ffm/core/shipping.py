@@ -64,13 +64,13 @@ def _users_modules() -> list[ModuleType]:
         sysconfig.get_path("stdlib"),
         os.path.dirname(os.path.dirname(__file__)),
     )
-    folders = tuple(os.path.join(folder, "") for folder in installed)
+    folders = tuple(os.path.join(os.path.realpath(folder), "") for folder in installed)
     return [
         module
         for name, module in sys.modules.copy().items()
         if type(module) is ModuleType and name == module.__name__ != "__main__"
         if (file := str(vars(module).get("__file__"))).endswith(".py")
-        if not file.startswith(folders)
+        if not os.path.realpath(file).startswith(folders)
     ]
 
 

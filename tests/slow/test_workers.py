@@ -204,6 +204,60 @@ def test_workers_see_what_the_user_has_set_in_their_own_module(setting, tmp_path
     assert printed(code, setting, tmp_path) == ["5.0"] * 2
 
 
+LOCKED_MODEL = """
+import threading
+import numpy as np
+LOCK, CENTRE, NOISE = threading.Lock(), 0, 0
+def f(x):
+    with LOCK:
+        return float((x - CENTRE) @ (x - CENTRE)) + NOISE * np.random.rand()
+"""
+
+
+@pytest.mark.parametrize(
+    ("setting", "workers", "outcome"),
+    [
+        ("forked", "2", "[3. 3.]"),
+        ("threaded", "2", "refused"),
+        ("spawned", "2", "refused"),
+        ("forked", "multiprocessing.Pool(2).map", "refused"),
+    ],
+)
+@pytest.mark.parametrize(("noise", "box"), [(0, "BOX"), (1e-9, "BOX"), (0, "[(-1e9, 1e9)] * 2")])
+def test_workers_compute_the_caller_s_function_or_are_refused(
+    setting, workers, outcome, noise, box, tmp_path
+):
+    (tmp_path / "model.py").write_text(LOCKED_MODEL.replace("0, 0", f"0, {noise}"))
+    code = f"""
+        import model
+        workers = {workers}
+        model.CENTRE = 3
+        try:
+            print(ffm.minimize(model.f, {box}, workers=workers, maxfun=2500, rng=0).x.round(2))
+        except RuntimeError as error:
+            assert "do not compute your function" in str(error) and not hasattr(error, "result")
+            print("refused")
+    """
+    assert printed(code, setting, tmp_path) == [outcome]
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_a_package_on_the_path_keeps_its_state_even_under_a_linked_python(linked, tmp_path):
+    (package := tmp_path / "source/package").mkdir(parents=True)
+    (package / "__init__.py").touch()
+    (package / "model.py").write_text("CENTRE = 0\ndef f(x): return sum((x - CENTRE) ** 2)\n")
+    (tmp_path / "link").symlink_to(sys.prefix)
+    code = """
+        from package import model
+        model.CENTRE = 3
+        print(ffm.minimize(model.f, BOX, workers=2, maxfun=200, rng=0).x.round(2))
+    """
+    python, *rest = command(code, "threaded")
+    python = tmp_path / "link" / Path(python).relative_to(sys.prefix) if linked else python
+    env = os.environ | {"PYTHONPATH": str(package.parent)}
+    assert subprocess.check_output([python, *rest], env=env, text=True) == "[3. 3.]\n"
+
+
 @everywhere
 @pytest.mark.parametrize("held", ["threading.Lock()", "Unloadable()"])
 def test_what_cannot_be_pickled_is_forked_or_else_named(setting, held):
@@ -322,7 +376,7 @@ def test_only_other_processes_and_private_generators_earn_that_warning():
 
 
 @everywhere
-def test_all_cores_means_those_that_may_be_used(setting):
+def test_all_cores_means_those_that_may_be_used(setting, tmp_path):
     code = """
         if hasattr(os, "sched_setaffinity"):
             os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
@@ -330,11 +384,12 @@ def test_all_cores_means_those_that_may_be_used(setting):
             os.environ["LOKY_MAX_CPU_COUNT"] = "1"
         def f(x):
             time.sleep(0.05)
-            return os.getpid()
-        result = ffm.minimize(f, BOX, workers=-1, maxfun=60)
-        print("Every finite value was the same" in result.message)
+            open(str(os.getpid()), "w").close()
+            return bowl(x)
+        ffm.minimize(f, BOX, workers=-1, maxfun=60)
+        print(len(set(os.listdir()) - {str(os.getpid())}))
     """
-    assert printed(code, setting) == ["True"]
+    assert printed(code, setting, tmp_path) == ["1"]
 
 
 @pytest.mark.parametrize("setting", ["threaded", "spawned"])
