@@ -75,7 +75,7 @@ class Scales:
         if not objective.best < self._measured_at:
             return False
         due = objective.effort >= self._due and (self._logarithmic or not objective.best_x.any())
-        return bool(due or self._has_strayed()) and self.zoom()
+        return bool(due or self._nears_a_wall()) and self.zoom()
 
     def zoom(self) -> bool:
         """Fit the scales to any sizes that the box hides. True if there is a new near box."""
@@ -87,7 +87,7 @@ class Scales:
             self._small = self._near = objective.near_widths = None
             return False
         box = self._near_box()
-        if self._near and not (self._has_strayed() or _are_far(box.scale, self._near.box.scale)):
+        if self._near and not (self._nears_a_wall() or _are_far(box.scale, self._near.box.scale)):
             return False
         # A valley that levels out leads from one near box to the next, with nothing to find.
         self.is_fresh = objective.best + AS_LOW * abs(objective.best) < self._zoomed_at
@@ -145,7 +145,7 @@ class Scales:
         low = np.maximum(self._low, -reach)
         return Box(low, np.minimum(self._high, reach), origin=low)
 
-    def _has_strayed(self) -> bool:
+    def _nears_a_wall(self) -> bool:
         """Whether the best point is over half way to a wall of the near box, and not the user's."""
         if not self._near:
             return False
