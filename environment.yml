@@ -18,6 +18,7 @@ dependencies:
   - matplotlib>=3.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
+  - numba>=0.61
   - pandas>=2.2.2
   - papermill>=2.6
   - pygments>=2.18

@@ -1,91 +1,96 @@
-"""The two-phase cycle of §4.2. With `use_ruls=False` it is §5.2.1's conventional method."""
+"""§4.2: the filled function algorithm. Its parts are passed in, and default to the printed ones."""
 
 import math
 import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
-import numpy as np
-
-from ffm.core import checks
-from ffm.core.checks import Array
-from ffm.core.objective import MOST_REDRAWS, Objective
-from ffm.escape import Step5
-from ffm.filled import LARGEST, TERMS, FilledFunction
-from ffm.local import descend, surface_of
+from ffm import interior_point
+from ffm.filled import LARGEST, Filled, eq6
+from ffm.notation import Array, Formula, Function, Solver
 from ffm.ruls import Ruls
-from ffm.settings import Settings, Variant
-from ffm.status import Status, Stop
-
-SMALL_STEP = 0.005  # of the box: an escape so short shows that the descent had only stalled
+from ffm.status import Status
+from ffm.trace import Record, ignore
 
 
-def run(
-    objective: Objective,
-    x0: Array | None,
-    rng: np.random.Generator,
-    settings: Settings,
-    *,
-    use_ruls: bool,
-    variant: Variant = Variant(),  # noqa: B008  (it is frozen)
-) -> Status:
-    ruls = Ruls(objective, rng, settings.b, settings.m)
-    step5 = Step5(objective, rng, settings, variant, ruls if use_ruls else None)
-    filled = TERMS[settings.term] if variant.filled is FilledFunction else variant.filled
-    f, reach = surface_of(objective), variant.reach or settings.reach
+@dataclass
+class Search:
+    f: Function
+    low: Array
+    high: Array
+    ruls: Ruls  # or `Conventional`
+    filled: Formula = eq6
+    solver: Solver = interior_point.descend  # Note (1)
+    escape: Callable[["Search", Filled], Array | None] | None = None  # another reading of Step 5
+    record: Record = ignore
 
-    # Steps 1 and 2
-    r, f_before = settings.r, math.inf
-    size = settings.b * objective.box.n if use_ruls else 1
-    points, x, fx = _first_sample(objective, x0, rng, size, settings)
-    ruls.remember(points)
+    # Step 1. The paper gives no B, and no factor by which r grows.
+    eps: float = 1e-20
+    B: int = 1000
+    r: float = 100.0
+    r_growth: float = 10.0
+    delta: float = 1e-3
+    k: int = 1
+    axis: int = 0  # Step 5 names no i, so it goes on from its last success
 
-    while True:
-        # Step 3
-        if use_ruls:
-            objective.enter("sample")
-            x, fx = ruls.better_start(f, x, fx)
-        objective.enter("local")
-        objective.record("start", x, fx)
-        x_star, f_star = descend(objective, f, x, fx, settings.solver, reach, variant.damped)[:2]
-        recorded_at = len(objective.trace.steps)
-        objective.record("minimum", x_star, f_star)
-        ruls.remember(x_star)
-        objective.end_iteration()
+    def run(self, sample: Array | None = None) -> tuple[Array, Status]:
+        """Step 6's x*, and why it stopped. A sample takes the place of Step 2's random points."""
+        f, r, f_before = self.f, self.r, math.inf
 
-        # Step 6. The paper prints k < B, which would stop at once.
-        if abs(f_star - f_before) <= settings.eps:
-            return Status.CONVERGED
-        if objective.nit >= settings.B:
-            return Status.MAXITER
+        # Step 2
+        Y = self.ruls.draw(self.low, self.high) if sample is None else sample
+        self.ruls.remember(Y)
+        x = self.ruls.lowest(f, Y)
+        self.record("sample", x, Y)
 
-        # Steps 4 and 5
-        objective.enter("filled")
-        escape = step5.escape(filled(x_star, f_star, r, settings.rho))
-        if escape is None:
-            return Status.CONVERGED
-        x, fx, f_before = escape.x, escape.fx, f_star
-        if fx < f_star and (abs(x - x_star) <= SMALL_STEP * objective.box.width).all():
-            objective.doubted.add(recorded_at)
-        objective.record("escape", x, fx, escape.path, r)
-        ruls.remember(x)
-        r = min(max(r * settings.r_growth, sys.float_info.min), LARGEST)
+        while True:
+            # Step 3
+            x = self.ruls.start(f, x)
+            self.record("start", x)
+            x_star = self.solver(f, x, self.low, self.high)
+            f_star = f(x_star)
+            self.ruls.remember(x_star)
+            self.record("minimum", x_star)
 
+            # Step 6. The paper prints k < B, which would stop at once.
+            if abs(f_star - f_before) <= self.eps:
+                return x_star, Status.CONVERGED
+            if self.k >= self.B:
+                return x_star, Status.MAXITER
 
-def _first_sample(
-    objective: Objective, x0: Array | None, rng: np.random.Generator, size: int, settings: Settings
-) -> tuple[Array, Array, float]:
-    """Step 2: the points, the lowest of them, and f there."""
-    box = objective.box
-    given = [] if x0 is None else [x0]
-    if settings.sample is not None:
-        checks.refuse_units("sample", settings.sample)
-        rows = np.atleast_1d(checks.reals("sample", settings.sample))
-        given += [box.from_user("a row of sample", row) for row in rows]
-    points = np.array(given) if given else rng.uniform(box.lower, box.upper, (size, box.n))
-    drawn = 0
-    while (values := objective.batch(points)).min() == math.inf:
-        if (drawn := drawn + len(points)) >= MOST_REDRAWS * box.n:
-            raise Stop(Status.NO_FINITE_VALUE)
-        points = rng.uniform(box.lower, box.upper, (size, box.n))
-    x, fx = points[values.argmin()], float(values.min())
-    objective.record("sample", x, fx, points)
-    return points, x, fx
+            # Step 4
+            P = Filled(self.filled, f, x_star, f_star, r)
+
+            # Step 5
+            x_prime = self.escape(self, P) if self.escape else self.step_5(P)
+            if x_prime is None:  # Step 6: P has no stable point
+                return x_star, Status.CONVERGED
+            self.record("escape", x_prime, None, r)
+            self.ruls.remember(x_prime)
+            x, f_before, self.k = x_prime, f_star, self.k + 1
+
+            # Step 6: increase r. It first acts in the next Step 4.
+            r = min(max(r * self.r_growth, sys.float_info.min), LARGEST)
+
+    def step_5(self, P: Filled) -> Array | None:
+        """The first x′ that is lower than x*, as Note (3) and both worked examples require."""
+        for i, _, x in self.ways_out(P.x_star, self.axis):
+            x_prime = self.descend_filled(P, x)
+            if self.f(x_prime) < P.f_star:
+                self.axis = i + 1
+                return x_prime
+            self.record("dead end", x_prime)
+        return None
+
+    def descend_filled(self, P: Filled, x: Array) -> Array:
+        return self.solver(P, self.ruls.start(P, x), self.low, self.high)
+
+    def ways_out(self, x_star: Array, first_axis: int) -> Iterator[tuple[int, int, Array]]:
+        """Each i, sign and x* ± δeⁱ. Only + is printed, but the first worked example goes left."""
+        for turn in range(len(x_star)):
+            i = (first_axis + turn) % len(x_star)
+            for sign in (-1, 1):
+                x = x_star.copy()
+                x[i] = min(max(x[i] + sign * self.delta, self.low[i]), self.high[i])
+                if x_star[i] != (self.low if sign < 0 else self.high)[i]:  # or a wall is in the way
+                    yield i, sign, x

@@ -4,14 +4,15 @@ It is the primal-dual barrier method of Nocedal and Wright's chapter 19, for bou
 constants from fmincon's documentation and published runs. It has no trust-region fallback.
 
 A has a row ±eⁱ for each finite bound, s = Ax − b is the distance to each, and z their multipliers.
-On arrays this small, `dot`, `argmax` and `count_nonzero` are far quicker than `@`, `max` and `any`.
+The study compiles this file, so it keeps to the part of NumPy that Numba knows.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ffm.core.checks import Array
+from ffm.notation import Array, Function
 
 ROOT_EPS = 2.0**-26
 NEAR, INSIDE = 1e-4, 0.99  # a start this near a bound is moved this far inside it
@@ -21,97 +22,132 @@ DAMPING = 0.2
 OPTIMALITY, SHORTEST_STEP = 1e-6, 1e-10
 MOST_CALLS, MOST_STEPS = 3000, 1000
 
+Gradient = Callable[[Function, Array, float, Array, Array], Array]  # of h, x, h(x), low and high
 
-def iterates(
-    f: Callable[[Array], float],
-    gradient: Callable[[Array, float], Array],
-    x: Array,
+
+def differences(h: Function, x: Array, hx: float, low: Array, high: Array) -> Array:
+    slopes = np.zeros(len(x))
+    for i in range(len(x)):
+        y = x.copy()
+        y[i] = nudged(x[i], low[i], high[i])
+        if y[i] != x[i]:
+            slopes[i] = (h(y) - hx) / (y[i] - x[i])
+    return slopes
+
+
+def nudged(x: float, low: float, high: float) -> float:
+    """A variable, a small step further from zero unless a bound is in the way."""
+    away = math.copysign(ROOT_EPS * max(abs(x), 1.0), x)
+    if low <= x + away <= high:
+        return x + away
+    if low <= x - away <= high:
+        return x - away
+    return high if high - x > x - low else low  # the box is narrower than the step
+
+
+def descend(
+    h: Function,
+    start: Array,
     low: Array,
     high: Array,
-    damped: bool = True,
-) -> Iterator[tuple[Array, float]]:
-    """Yields x and f(x), at the start and after each step. The last is the answer."""
-    x = _moved_inside(x, low, high)
-    free = (low < x) & (x < high)  # a variable with no room between its bounds stays where it is
-    kept = np.tile(free, 2) & np.isfinite(b := np.concatenate([low, -high]))
-    A, b = np.vstack([np.eye(len(x)), -np.eye(len(x))])[kept], b[kept]
-    if not np.isfinite(fx := f(x)):
-        return
-    g, s, H = gradient(x, fx) * free, A @ x - b, np.eye(len(x))
-    yield x, fx
-    if _errors(A, s, g, _first_multipliers(A, s, g, mu=0), mu=0)[0] < OPTIMALITY:
-        return
-    mu, steps_at_mu, calls, logs = 0.1, 0, 1 + len(x), np.log(s).sum()
+    reach: float = math.inf,
+    gradient: Gradient = differences,
+    damping: float = DAMPING,
+) -> Array:
+    """A local minimiser of h. No step crosses more of the box than `reach`, which fmincon lacks."""
+    x = _moved_inside(start, low, high)
+    hx = h(x)
+    if not math.isfinite(hx):
+        return start
+    A, b, free = _walls(x, low, high)
+    g, s, H = gradient(h, x, hx, low, high) * free, A.dot(x) - b, np.eye(len(x))
+    if not math.isfinite(_norm(g)):  # at the edge of a hole
+        return x
+    if _errors(A, s, g, _first_multipliers(A, s, g, 0.0), 0.0)[0] < OPTIMALITY:
+        return x
+    mu, steps_at_mu, calls = 0.1, 0, 1 + len(x)
     z = _first_multipliers(A, s, g, mu)
 
     for _ in range(MOST_STEPS):
         error, error_at_mu = _errors(A, s, g, z, mu)
         if error < OPTIMALITY or calls > MOST_CALLS:
-            return
+            break
         if error_at_mu <= mu:
             mu, steps_at_mu = mu / (100 if steps_at_mu < 3 else 5), 0
 
-        # Newton's step on ∇f = Aᵀz and sz = μ, with z's part eliminated
+        # Newton's step on ∇h = Aᵀz and sz = μ, with z's part eliminated
         downhill = (mu / s).dot(A) - g
-        try:
-            dx = np.linalg.solve(H + (A.T * (z / s)).dot(A), downhill)
-        except np.linalg.LinAlgError:
-            return
+        dx = _solve(H + np.diag((z / s).dot(np.abs(A))), downhill)
         ds = A.dot(dx)
         dz = (mu - z * ds) / s - z
+        step = _share(s, ds) * dx
+        if reach < math.inf:  # short steps
+            step = step / max(_norm(step / (high - low + ~free)) / reach, 1.0)
 
-        # Halve it until the barrier function, f − μ Σ ln s, falls
-        step, barrier = _share(s, ds) * dx, fx - mu * logs
+        # Halve it until the barrier function, h − μ Σ ln s, falls
+        barrier = hx - mu * np.log(s).sum()
         while True:
-            if not SHORTEST_STEP <= _norm(step / np.maximum(abs(x), 1)) < np.inf:  # or it is NaN
-                return
-            s = A.dot(new_x := x + step) - b
-            if np.count_nonzero(s > 0) == len(s):  # rounding may reach a bound
-                fx, calls, logs = f(new_x), calls + 1, np.log(s).sum()
-                if fx - mu * logs <= barrier - ARMIJO * downhill.dot(step):
+            if not SHORTEST_STEP <= _norm(step / np.maximum(np.abs(x), 1.0)) < math.inf:
+                return x
+            new_x = x + step
+            s = A.dot(new_x) - b
+            if (s > 0).all():  # rounding may reach a bound
+                hx, calls = h(new_x), calls + 1
+                if hx - mu * np.log(s).sum() <= barrier - ARMIJO * downhill.dot(step):
                     break
             step = step / 2
 
-        new_g = gradient(new_x, fx) * free
-        H = _bfgs(H, step, new_g - g, damped)
+        new_g = gradient(h, new_x, hx, low, high) * free
+        if not math.isfinite(_norm(new_g)):
+            return new_x
+        H = _bfgs(H, step, new_g - g, damping)
         x, g, z = new_x, new_g, z + _share(z, dz) * dz
         steps_at_mu, calls = steps_at_mu + 1, calls + len(x)
-        yield x, fx
+    return x
 
 
-def differences(f: Callable[[Array], Array], low: Array, high: Array, x: Array, fx: float) -> Array:
-    """Forward ones, away from zero unless a bound is in the way. `f` takes the points as rows."""
-    away = np.copysign(ROOT_EPS * np.maximum(abs(x), 1), x)
-    ends = x + away
-    if np.count_nonzero(blocked := (ends < low) | (ends > high)):
-        farther = np.where(high - x > x - low, high, low)  # for a box narrower than the step
-        ends = np.where(blocked, x - away, ends)
-        ends = np.where((ends < low) | (ends > high), farther, ends)
-    points = x[None].repeat(len(x), axis=0)
-    points.flat[:: len(x) + 1] = ends
-    steps = ends - x
-    steps[steps == 0] = 1
-    slopes = (f(points) - fx) / steps
-    slopes[np.isinf(slopes)] = np.nan  # which makes the next step the last
-    return slopes
+def _moved_inside(start: Array, low: Array, high: Array) -> Array:
+    x = start.copy()
+    for i in range(len(x)):
+        margin = min(INSIDE, INSIDE * (high[i] - low[i]) / 2)
+        if x[i] < low[i] + NEAR:
+            x[i] = low[i] + margin
+        elif x[i] > high[i] - NEAR:
+            x[i] = high[i] - margin
+    return x
 
 
-def _moved_inside(x: Array, low: Array, high: Array) -> Array:
-    margin = np.minimum(INSIDE, INSIDE * (high - low) / 2)
-    return np.where(x < low + NEAR, low + margin, np.where(x > high - NEAR, high - margin, x))
+def _walls(x: Array, low: Array, high: Array) -> tuple[Array, Array, np.ndarray]:
+    """A, b, and which variables are free. One with no room between its bounds stays where it is."""
+    free = (low < x) & (x < high)
+    A, b, rows = np.zeros((2 * len(x), len(x))), np.zeros(2 * len(x)), 0
+    for sign, bounds in ((1.0, low), (-1.0, high)):
+        for i in range(len(x)):
+            if free[i] and math.isfinite(bounds[i]):
+                A[rows, i], b[rows] = sign, sign * bounds[i]
+                rows += 1
+    return A[:rows], b[:rows], free
 
 
 def _first_multipliers(A: Array, s: Array, g: Array, mu: float) -> Array:
-    """The least-squares z of ∇f = Aᵀz and sz = μ, in a closed form that cannot be singular."""
-    residual = (g - (mu / s) @ A) / (1 + s**-2 @ abs(A))
-    z = mu / s + A @ residual / s**2
+    """The least-squares z of ∇h = Aᵀz and sz = μ, in a closed form that cannot be singular."""
+    residual = (g - (mu / s).dot(A)) / (1 + (1 / (s * s)).dot(np.abs(A)))
+    z = mu / s + A.dot(residual) / (s * s)
     return np.where(z > 0, z, np.minimum(1e-3, mu / s))
 
 
 def _errors(A: Array, s: Array, g: Array, z: Array, mu: float) -> tuple[float, float]:
-    """In ∇f = Aᵀz with sz = 0, and with sz = μ. They are relative where f is steep."""
-    residual, gaps, scale = _norm(g - z.dot(A)), s * z, max(1, _norm(g))
+    """In ∇h = Aᵀz with sz = 0, and with sz = μ. They are relative where h is steep."""
+    residual, gaps, scale = _norm(g - z.dot(A)), s * z, max(1.0, _norm(g))
     return max(residual, _norm(gaps)) / scale, max(residual, _norm(gaps - mu)) / scale
+
+
+def _solve(matrix: Array, right: Array) -> Array:
+    """No step at all if the matrix is singular, which ends the descent."""
+    try:
+        return np.asarray(np.linalg.solve(matrix, right))
+    except Exception:  # Numba can catch nothing narrower
+        return np.zeros(len(right))
 
 
 def _share(positive: Array, change: Array) -> float:
@@ -119,21 +155,21 @@ def _share(positive: Array, change: Array) -> float:
     return TO_BOUNDARY / max(_largest(-change / positive), TO_BOUNDARY)
 
 
-def _bfgs(H: Array, step: Array, y: Array, damped: bool) -> Array:
-    """Where f curves too little, Powell's damping keeps H positive definite. Or else H is kept."""
+def _bfgs(H: Array, step: Array, y: Array, damping: float) -> Array:
+    """Where h curves too little, Powell's damping keeps H positive definite. Or else H is kept."""
     Hs = H.dot(step)
     expected, found = step.dot(Hs), step.dot(y)
-    if damped and found < DAMPING * expected:
-        theta = (1 - DAMPING) * expected / (expected - found)
-        y, found = theta * y + (1 - theta) * Hs, DAMPING * expected
-    if not min(found, expected) > 0:
+    if found < damping * expected:
+        theta = (1 - damping) * expected / (expected - found)
+        y, found = theta * y + (1 - theta) * Hs, damping * expected
+    if not (found > 0 and expected > 0):
         return H
-    return np.asarray(H + y[:, None] * (y / found) - Hs[:, None] * (Hs / expected))
+    return np.asarray(H + np.outer(y, y / found) - np.outer(Hs, Hs / expected))
 
 
 def _norm(vector: Array) -> float:
-    return _largest(abs(vector))
+    return _largest(np.abs(vector))
 
 
 def _largest(vector: Array) -> float:
-    return vector.item(vector.argmax()) if len(vector) else 0.0
+    return float(vector[vector.argmax()]) if len(vector) else 0.0  # far quicker than max()

@@ -6,28 +6,27 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.optimize import OptimizeResult
-from scipy.stats import rankdata
 
-from ffm.core.checks import Array, scalar
-from ffm.core.minima import SAME_MINIMUM
-from ffm.trace import Step
+from ffm.notation import Array
+from ffm.trace import SAME_MINIMUM, Step
 
 __all__ = ["convergence", "landscape", "minima"]
 
 BLUE, RED, ORANGE, BLACK = "#0072B2", "#D55E00", "#E69F00", "#222222"
+Result = Any  # of `ffm.minimize`
 
 
-def convergence(result: OptimizeResult, ax: Axes | None = None, **line: Any) -> Axes:
+def convergence(result: Result, ax: Axes | None = None, **line: Any) -> Axes:
     """The best value so far against calls. `line` goes to `Axes.step`."""
     ax = ax or plt.subplots()[1]
-    calls, values = zip(*result.trace.improvements, (result.nfev, result.fun), strict=True)
+    end = result.nfev, result.get("best_fun", result.fun)
+    calls, values = zip(*result.trace.improvements, end, strict=True)
     ax.step(calls, values, where="post", **line)
     ax.set(xscale="log", xlabel="calls", ylabel="best $f$ so far")
     return ax
 
 
-def minima(result: OptimizeResult, ax: Axes | None = None) -> Axes:
+def minima(result: Result, ax: Axes | None = None) -> Axes:
     """The values of the distinct minima found, best first."""
     ax = ax or plt.subplots()[1]
     ax.plot(np.arange(1, len(result.funl) + 1), result.funl, "o", color=BLUE, markersize=4)
@@ -37,7 +36,7 @@ def minima(result: OptimizeResult, ax: Axes | None = None) -> Axes:
 
 
 def landscape(
-    result: OptimizeResult,
+    result: Result,
     func: Callable[..., Any],
     ax: Axes | None = None,
     *,
@@ -53,7 +52,7 @@ def landscape(
     def f(point: Array) -> float:
         x = result.x.copy()
         x[free] = point
-        return scalar(func(x, *args))
+        return float(np.ma.array(func(x, *args), float).filled(np.nan).item())
 
     def place(xs: Any, values: Any) -> Array:
         points = np.reshape(xs, (-1, len(bounds)))[:, free].T
@@ -79,13 +78,15 @@ def level_curves(ax: Axes, func: Callable[..., Any], view: Any, vectorized: bool
     size = 301 if vectorized else 121
     grid = np.array(np.meshgrid(*(np.linspace(low, high, size) for low, high in view)))
     values = func(grid) if vectorized else np.apply_along_axis(func, 0, grid)
-    ranks = rankdata(np.where(np.isfinite(values), values, np.nan), nan_policy="omit") / values.size
-    ranks, levels = ranks.reshape(values.shape), np.linspace(0, 1, 13) ** 2
+    ordered = np.sort(values[np.isfinite(values)])
+    below, up_to = ordered.searchsorted(values, "left"), ordered.searchsorted(values, "right")
+    ranks = np.where(np.isfinite(values), (below + up_to + 1) / 2 / values.size, np.nan)
+    levels = np.linspace(0, 1, 13) ** 2
     ax.contourf(*grid, ranks, levels, cmap="Greys_r", vmin=-0.6, vmax=1)
     ax.contour(*grid, ranks, levels, colors="white", linewidths=0.4)
 
 
-def _path_to_answer(result: OptimizeResult) -> list[tuple[Array, float]]:
+def _path_to_answer(result: Result) -> list[tuple[Array, float]]:
     """The start and end of each descent that set a record."""
     path: list[tuple[Array, float]] = []
     same_place = SAME_MINIMUM * np.ptp(result.trace.bounds, axis=1)

@@ -1,18 +1,20 @@
 """The paper's Problems 1-9 (§5.1).
 
 Each takes a point of shape (n,) or, like SciPy's vectorized objectives, a batch of shape (n, ...).
+The study compiles the formulas. With a float as an exponent, and Python's own `sum`, a compiled one
+rounds as the plain one does.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy import cos, pi, sin
 from numpy.typing import ArrayLike
 
-from ffm.core import checks
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 __all__ = ["PROBLEMS", "Problem", "problem2", "problem6", "problem9"]
 
@@ -98,7 +100,7 @@ def problem3() -> Problem:
     """Three-hump camel."""
     return Problem(
         "3",
-        lambda x: 2 * x[0] ** 2 - 1.05 * x[0] ** 4 + x[0] ** 6 / 6 - x[0] * x[1] + x[1] ** 2,
+        lambda x: 2 * x[0] ** 2 - 1.05 * x[0] ** 4.0 + x[0] ** 6.0 / 6 - x[0] * x[1] + x[1] ** 2,
         lambda x: [4 * x[0] - 4.2 * x[0] ** 3 + x[0] ** 5 - x[1], 2 * x[1] - x[0]],
         [(-3, 3)] * 2,
         [(0, 0)],
@@ -110,7 +112,7 @@ def problem4() -> Problem:
 
     def f(x: Array) -> Any:
         u, v = x[0], x[1]
-        return 4 * u**2 - 2.1 * u**4 + u**6 / 3 - u * v - 4 * v**2 + 4 * v**4
+        return 4 * u**2 - 2.1 * u**4.0 + u**6.0 / 3 - u * v - 4 * v**2 + 4 * v**4.0
 
     def gradient(x: Array) -> Any:
         u, v = x[0], x[1]
@@ -124,7 +126,7 @@ def problem5() -> Problem:
     """Treccani."""
     return Problem(
         "5",
-        lambda x: x[0] ** 4 + 4 * x[0] ** 3 + 4 * x[0] ** 2 + x[1] ** 2,
+        lambda x: x[0] ** 4.0 + 4 * x[0] ** 3.0 + 4 * x[0] ** 2 + x[1] ** 2,
         lambda x: [4 * x[0] ** 3 + 12 * x[0] ** 2 + 8 * x[0], 2 * x[1]],
         [(-3, 3)] * 2,
         [(0, 0), (-2, 0)],
@@ -163,8 +165,11 @@ def problem7() -> Problem:
     i = np.arange(1.0, 6.0)
 
     def f(x: Array) -> Any:
-        sums = cos(x[..., None] * (i + 1) + i) @ i
-        return sums[0] * sums[1]
+        first, second = 0.0, 0.0
+        for k in range(1, 6):
+            first += k * cos((k + 1) * x[0] + k)
+            second += k * cos((k + 1) * x[1] + k)
+        return first * second
 
     def gradient(x: Array) -> Any:
         angles = x[..., None] * (i + 1) + i
@@ -180,8 +185,10 @@ def problem8() -> Problem:
     c = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
 
     def f(x: Array) -> Any:
-        offsets = x.T[..., None, :] - a
-        return -(1 / ((offsets**2).sum(-1) + c)).sum(-1).T
+        total = 0.0
+        for i in range(5):
+            total -= 1 / (sum(((x.T - a[i]) ** 2).T) + c[i])
+        return total
 
     def gradient(x: Array) -> Any:
         offsets = x.T[..., None, :] - a
@@ -191,11 +198,15 @@ def problem8() -> Problem:
 
 
 def problem9(n: int) -> Problem:
-    n = checks.count("n", n)
+    if isinstance(n, bool) or not isinstance(n, Real):
+        raise TypeError(f"n must be a number, not {n!r}")
+    if not (n >= 1 and float(n).is_integer()):
+        raise ValueError(f"n must be a whole number from 1 up, not {n}")
+    n = int(n)
 
     def f(x: Array) -> Any:
         waves, squares = 10 * sin(pi * x) ** 2, (x - 1) ** 2
-        return pi / n * (waves[0] + (squares[:-1] * (1 + waves[1:])).sum(0) + squares[-1])
+        return pi / len(x) * (waves[0] + sum(squares[:-1] * (1 + waves[1:])) + squares[-1])
 
     def gradient(x: Array) -> Any:
         slopes, pulls = 10 * pi * sin(2 * pi * x), 2 * (x - 1)

@@ -1,36 +1,65 @@
-"""Randomly and uniformly local search, §4.1: look around a start before descending from it."""
+"""§4.1: where a descent starts, in the proposed method and in the conventional one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ffm.core.checks import Array
-from ffm.core.objective import Objective
-from ffm.local import Surface
+from ffm.notation import Array, Function
+from ffm.trace import Record, ignore
 
 
+def one_by_one(h: Function, points: Array) -> Array:
+    return np.array([h(x) for x in points])
+
+
+@dataclass
 class Ruls:
-    def __init__(self, objective: Objective, rng: np.random.Generator, b: int, m: float) -> None:
-        self.objective, self.rng, self.b, self.m = objective, rng, b, m
-        self.memory = np.empty((0, objective.box.n))  # M
+    """Randomly and uniformly local search: look around a start before descending from it.
+
+    Its Steps 4 and 5, which run the local solver and add the minimiser to M, are in the cycle.
+    """
+
+    low: Array
+    high: Array
+    rng: np.random.Generator
+    b: int = 3
+    m: float = 5.0
+    values: Callable[[Function, Array], Array] = one_by_one  # a caller may have a quicker way
+    record: Record = ignore
+    M: list[Array] = field(default_factory=list)  # the points used so far, as rows
+
+    def start(self, h: Function, x: Array) -> Array:
+        # Step 1. The paper leaves a undefined while M holds x alone.
+        distances = np.sqrt(np.square(np.concatenate(self.M) - x).sum(axis=1))
+        others = distances[distances > 0]
+        a = others.sum() / len(others) if len(others) else np.linalg.norm(self.high - self.low) / 2
+
+        # Step 2. As printed, Γ may reach outside the box.
+        Y = self.draw(np.maximum(x - a / self.m, self.low), np.minimum(x + a / self.m, self.high))
+        self.remember(Y)
+
+        # Step 3
+        best = self.lowest(h, np.concatenate([x[None], Y]))
+        self.record("sample", best, Y, float(a))
+        return best
+
+    def draw(self, low: Array, high: Array) -> Array:
+        """b·n uniform random points."""
+        return low + (high - low) * self.rng.random((self.b * len(low), len(low)))
+
+    def lowest(self, h: Function, points: Array) -> Array:
+        return np.asarray(points[self.values(h, points).argmin()])
 
     def remember(self, points: Array) -> None:
-        self.memory = np.vstack([self.memory, points])
+        self.M.append(np.atleast_2d(points))
 
-    def mean_distance(self, x: Array) -> float:
-        """Step 1: a, the mean distance from x to the other points of M."""
-        distances = np.linalg.norm(self.memory - x, axis=1)
-        others = distances[distances > 0]
-        # The paper leaves a undefined while M holds x alone.
-        return float(others.mean() if len(others) else np.linalg.norm(self.objective.box.width) / 2)
 
-    def better_start(self, surface: Surface, x: Array, fx: float) -> tuple[Array, float]:
-        """Steps 2 and 3: the lowest of x and b·n random points of Γ, and f there."""
-        objective, box = self.objective, self.objective.box
-        a = self.mean_distance(x)
-        # As printed, Γ may reach outside the box.
-        low, high = box.clip(x - a / self.m), box.clip(x + a / self.m)
-        points = self.rng.uniform(low, high, (self.b * box.n, box.n))
-        self.remember(points)
-        candidates = [(x, fx), *zip(points, objective.batch(points).tolist(), strict=True)]
-        best = min(candidates, key=lambda candidate: surface.value(*candidate))
-        objective.record("sample", *best, points, a)
-        return best
+class Conventional(Ruls):
+    """§5.2.1: it draws a single point, and never looks around."""
+
+    def start(self, h: Function, x: Array) -> Array:
+        return x
+
+    def draw(self, low: Array, high: Array) -> Array:
+        return self.rng.uniform(low, high, (1, len(low)))

@@ -2,11 +2,24 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, Protocol
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 Kind = Literal["sample", "start", "minimum", "escape", "dead end"]
+SAME_MINIMUM = 1e-3  # of the box's width, in every variable
+
+
+class Record(Protocol):
+    """Is told of each `Step` as it happens."""
+
+    def __call__(
+        self, kind: Kind, x: Array, points: Array | None = None, size: float | None = None, /
+    ) -> None: ...
+
+
+def ignore(*_: Any) -> None:
+    """A `Record` that keeps nothing."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,47 @@ class Step:
     size: float | None = None
 
 
+class Cycle(NamedTuple):
+    k: int
+    start: Array  # of the descent of f
+    x_star: Array
+    f_star: float
+    escape: Array | None  # where a descent of P then led, if any did
+    calls: int  # in this cycle
+
+
+class Table(list[Cycle]):
+    """It prints in columns, and `pandas.DataFrame` takes it."""
+
+    HEADINGS = ("k", "start", "x*", "f*", "escape", "calls")
+
+    def __repr__(self) -> str:
+        rows = self._cells()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+    def _repr_markdown_(self) -> str:
+        headings, *rows = self._cells()
+        lines = (f"| {' | '.join(row)} |" for row in (headings, ["--:"] * len(headings), *rows))
+        return "\n".join(lines).replace("*", "\\*")
+
+    def _cells(self) -> list[list[str]]:
+        largest = max((abs(x).max() for row in self for x in (row.start, row.x_star)), default=0)
+        form = "z.4f" if 1e-2 <= largest < 1e6 else "z.4e"  # the paper prints four decimals
+
+        def point(x: Array | None) -> str:
+            if x is None:
+                return "none"
+            text = ", ".join(format(value, form) for value in x)
+            return text if len(x) == 1 else f"({text})"
+
+        rows = (
+            [str(k), point(start), point(x_star), f"{f_star:z.6g}", point(escape), str(calls)]
+            for k, start, x_star, f_star, escape, calls in self
+        )
+        return [list(self.HEADINGS), *rows]
+
+
 @dataclass(repr=False)
 class Trace:
     bounds: Array
@@ -42,6 +96,25 @@ class Trace:
 
     def of_kind(self, kind: Kind) -> list[Step]:
         return [step for step in self.steps if step.kind == kind]
+
+    def table(self) -> Table:
+        """A row for each descent of f that ended. The last has all the calls that came after."""
+        rows, start, counted = Table(), None, 0
+        for step in self.steps:
+            if step.kind == "start":
+                start = step.x
+            elif step.kind == "minimum":
+                began = step.x if start is None else start
+                rows.append(Cycle(len(rows) + 1, began, step.x, step.fun, None, 0))
+                start = None
+            elif step.kind == "escape" and rows:
+                rows[-1] = rows[-1]._replace(escape=step.x)
+            if step.kind in ("minimum", "escape", "dead end") and rows:
+                rows[-1] = rows[-1]._replace(calls=rows[-1].calls + step.nfev - counted)
+                counted = step.nfev
+        if rows:
+            rows[-1] = rows[-1]._replace(calls=rows[-1].calls + self.calls.total() - counted)
+        return rows
 
     def tolist(self) -> dict[str, Any]:
         """Plain data, under the name that JSON encoders written for NumPy's arrays call."""

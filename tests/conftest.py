@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 import ffm
+import ffm.solver.api
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -22,11 +23,11 @@ SHIFT = int(os.environ.get("SHIFT_SEEDS", 0))  # see docs/extending.md
 @pytest.fixture(scope="session", autouse=True)
 def shift():
     """Moves every seed given to `ffm.minimize`. A test of the study adds it to its own."""
-    generator = ffm.api._generator
+    generator = ffm.solver.api._generator
     with pytest.MonkeyPatch.context() as patch:
         if SHIFT:
             moved = functools.wraps(generator)(lambda rng: generator(rng).spawn(SHIFT)[-1])
-            patch.setattr(ffm.api, "_generator", moved)
+            patch.setattr(ffm.solver.api, "_generator", moved)
         yield SHIFT
 
 

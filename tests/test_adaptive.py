@@ -5,16 +5,16 @@ import pytest
 from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
-from ffm.adaptive.bfgs import Outset, bfgs
-from ffm.adaptive.confirming import Confirmer
-from ffm.adaptive.evolution import evolve
-from ffm.adaptive.moves import Moves
-from ffm.adaptive.sampling import Sample
-from ffm.adaptive.walks import Walks
-from ffm.core.box import Box
-from ffm.core.decades import Decades
-from ffm.core.objective import Objective
 from ffm.problems import PROBLEMS
+from ffm.solver.adaptive.bfgs import Outset, bfgs
+from ffm.solver.adaptive.confirming import Confirmer
+from ffm.solver.adaptive.evolution import evolve
+from ffm.solver.adaptive.moves import Moves
+from ffm.solver.adaptive.sampling import Sample
+from ffm.solver.adaptive.walks import Walks
+from ffm.solver.core.box import Box
+from ffm.solver.core.decades import Decades
+from ffm.solver.core.objective import Objective
 from ffm.study.benchmark.families import FAMILIES
 from ffm.study.benchmark.fits import MODELS, Fit
 from ffm.study.stats import solved_level
@@ -206,7 +206,7 @@ def test_a_minimum_on_a_face_of_the_box_is_exact():
 
 
 def test_a_descent_that_never_stops_gaining_is_no_success(monkeypatch):
-    monkeypatch.setattr("ffm.adaptive.moves.LAST_POLISHES", 1)
+    monkeypatch.setattr("ffm.solver.adaptive.moves.LAST_POLISHES", 1)
 
     def steep_valley(x):
         x = x - 10  # or the walks towards zero would land on its floor

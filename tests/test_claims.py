@@ -12,7 +12,7 @@ from ffm.study.claims.readings import across, decided, limits
 from ffm.study.multistart import controlled
 from ffm.study.output import files, quoting, readme
 from ffm.study.output.files import RESULTS, ROOT
-from ffm.study.readings.reading import ALGORITHMS, experiments
+from ffm.study.readings.reading import ALGORITHMS, SHORT_REACH, experiments
 from ffm.study.sections import walkthrough
 
 
@@ -167,12 +167,11 @@ def test_with_g_zero_the_verdicts_that_credit_it_flip(monkeypatch, shift):
     def verdicts():
         line = controlled(experiments(ALGORITHMS, [PROBLEMS["1"]], 100), shift)
         rows = pd.concat([line, line.assign(problem="3")])  # in place of more variables
-        solvers = {"as printed": "interior-point", "short steps": "L-BFGS-B", "g = 0": "L-BFGS-B"}
+        reaches = {"as printed": None, "short steps": SHORT_REACH, "g = 0": SHORT_REACH}
+        example = walkthrough.CONVENTIONAL | {"solver": "interior-point"}
         replays = {
-            ("conventional", name): [
-                walkthrough.replay(walkthrough.CONVENTIONAL | {"solver": solver}, 0)
-            ]
-            for name, solver in solvers.items()
+            ("conventional", name): [walkthrough.replay(example | {"reach": reach}, 0)]
+            for name, reach in reaches.items()
         }
         tally = walkthrough.tally(committed("paper/walkthrough"), replays)
         return (
@@ -181,8 +180,9 @@ def test_with_g_zero_the_verdicts_that_credit_it_flip(monkeypatch, shift):
         )
 
     assert verdicts() == ("with-changes", "with-changes")
-    for name in ("g", "g_slope"):
-        monkeypatch.setattr(f"ffm.filled.{name}", lambda t, r, rho: 0.0)
+    monkeypatch.setattr("ffm.filled.g", lambda t, r, rho: 0.0)
+    # Compiled code would not see that.
+    monkeypatch.setattr("ffm.study.runs.Experiment.can_be_compiled", property(lambda _: False))
     assert verdicts() == ("not-reproduced", "not-reproduced")
 
 

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from ffm.filled import FilledFunction, g, g_slope
+from ffm.filled import Filled, FilledFunction, eq6, g
 from ffm.problems import PROBLEMS
+from ffm.solver.paper.terms import g_slope, gradient_of, well
 
 weights = st.floats(min_value=0, exclude_min=True, allow_infinity=False)
 powers = st.integers(1, 10**6).map(lambda half: 2 * half)
@@ -26,6 +28,16 @@ def test_nothing_overflows(t, r, rho):
     assert 0 <= g(t, r, rho) <= r * (math.pi / 2)
     assert math.isfinite(g(t, r, rho))
     assert -math.inf < g_slope(t, r, rho) <= 0
+
+
+@pytest.mark.parametrize("rho", [2, 4])
+@pytest.mark.parametrize("x", [(0.1, 0.2), (-0.3, -0.2), (2.0, -1.0)])
+@pytest.mark.parametrize(("formula", "sign"), [(eq6, 1), (well, -1)])
+def test_the_gradient_that_scipy_s_solvers_take(x, rho, formula, sign):
+    f, x, x_star = PROBLEMS["3"], np.array(x), np.array([1.74755, 0.87378])
+    P = Filled(partial(formula, rho=rho), f, x_star, f(x_star), 100)
+    slopes = gradient_of(sign, rho)(P, x, f(x), lambda: f.gradient(x))
+    assert slopes == pytest.approx(approx_fprime(x, P), abs=1e-4)
 
 
 @pytest.mark.parametrize("rho", [2, 4])

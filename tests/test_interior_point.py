@@ -10,7 +10,7 @@ import ffm
 from ffm.problems import PROBLEMS
 from ffm.study import stats
 from ffm.study.output import files
-from ffm.study.readings.reading import Reading
+from ffm.study.readings.reading import SHORT_REACH, Reading
 from ffm.study.runs import one_run
 from ffm.study.sections import local_solver
 from ffm.study.sections.published import CASES, Case, stand_in
@@ -123,7 +123,7 @@ def test_a_gradient_s_differences_are_one_batch_and_p_s_are_taken_even_with_jac(
 
 
 def test_it_leaps_over_the_dip_in_which_short_steps_stop():
-    short, free = map(local_solver.first_descent_of_filled, ("L-BFGS-B", "interior-point"))
+    short, free = map(local_solver.first_descent_of_filled, (SHORT_REACH, np.inf))
     assert [short.x[0], free.x[0]] == pytest.approx([0.1833, -2], abs=1e-4)
 
 

@@ -57,7 +57,7 @@ def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
 )
 def test_a_true_flat_minimum_costs_little_more(solve, monkeypatch, f, most):
     result = solve(f, [(-10, 10)] * 4)
-    monkeypatch.setattr("ffm.api.find_lower_ground", lambda *_: False)
+    monkeypatch.setattr("ffm.solver.api.find_lower_ground", lambda *_: False)
     assert (result.success, result.fun) == (True, 0)
     assert result.nfev <= most * solve(f, [(-10, 10)] * 4).nfev
 

@@ -13,7 +13,7 @@ import ffm
 from ffm.problems import PROBLEMS
 from ffm.study import stats
 from ffm.study.commands.reproduce import find
-from ffm.study.readings.reading import ALGORITHMS
+from ffm.study.readings.reading import Reading
 from ffm.study.running.seeds import seed_for
 from ffm.study.runs import one_run
 
@@ -29,11 +29,11 @@ def both(cell, problems, method="ruls"):
     exec(cell, names := {})
     rows = []
     for f in problems:
-        experiment = ALGORITHMS["short steps"].on(f, {}, method=method)
+        experiment = Reading(solver="L-BFGS-B", reach=0.1).on(f, {}, method=method)
         options = {"r": experiment.options["r"], "ruls": method == "ruls"}
         for run in range(100 if f.n == 1 else 20 if f.n < 7 else 10):
             package = one_run(experiment, SEED, run).trace.of_kind("minimum")[-1].fun
-            rng = ffm.api._generator(seed_for(SEED, f.name, run))  # which SHIFT_SEEDS moves
+            rng = ffm.solver.api._generator(seed_for(SEED, f.name, run))  # which SHIFT_SEEDS moves
             *_, (_, x) = names["search"](f, f.bounds, seed=rng, **options)
             rows.append((f(x), package, stats.solved_level(f.minimum)))
     return pd.DataFrame(rows, columns=["cell", "package", "solved"])

@@ -5,9 +5,8 @@ from scipy.optimize import brentq
 import ffm
 from ffm.filled import FilledFunction
 from ffm.problems import PROBLEMS
-from ffm.settings import Variant
 from ffm.study.runs import Experiment, one_run
-from ffm.study.variants import Jumping, Kinked
+from ffm.study.variants import Variant, jumping, kinked
 
 ONE = PROBLEMS["1"]
 
@@ -97,7 +96,7 @@ def test_a_free_solver_leaps_out_of_its_basin():
     assert varied(Variant(reach=np.inf), x0=1.043).of_kind("minimum")[0].x > 3
 
 
-@pytest.mark.parametrize("rough", [Kinked, Jumping])
+@pytest.mark.parametrize("rough", [kinked, jumping])
 def test_a_rough_term_has_its_minimiser_on_the_edge_of_the_lower_region(rough):
     escape = varied(Variant(rough, edge=1e-6), x0=1.043).of_kind("escape")[0]
     assert escape.x == pytest.approx([EDGE], abs=1e-4)

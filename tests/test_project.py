@@ -45,9 +45,9 @@ def test_lock_satisfies_pyproject(python):
 
 
 def test_the_solver_loads_no_notebook_stack():
-    code = "import sys, ffm, ffm.problems; print(*sys.modules)"
+    code = "import sys, ffm, ffm.problems; ffm.minimize; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "matplotlib", "IPython", "joblib", "ffm.study"} & set(loaded)
+    assert not {"pandas", "matplotlib", "IPython", "joblib", "numba", "ffm.study"} & set(loaded)
 
 
 @every_notebook

@@ -36,7 +36,9 @@ def test_the_twenty_have_their_known_minima_and_are_for_the_study_alone():
 def test_the_committed_screen_is_the_one_that_the_code_designs():
     screened = of_rows(committed("readings"))
     assert screened == design.readings()
-    assert len({reading.in_words() for reading in screened}) == len(screened) == 6 * 2 * 2 + 2 * 8
+    assert (
+        len({reading.in_words() for reading in screened}) == len(screened) == 6 * 2 * 2 + 2 * 8 + 1
+    )
     assert set(ALGORITHMS.values()) < set(screened)
 
 
@@ -51,6 +53,8 @@ def test_every_answer_is_screened_whether_or_not_it_replays_the_examples():
     [
         (ALGORITHMS["short steps"], True),
         (ALGORITHMS["as printed"], False),
+        (replace(ALGORITHMS["short steps"], reach=0.04), True),
+        (replace(ALGORITHMS["short steps"], reach=0.11), False),
         (Reading(direction="plus only"), False),
         (Reading(reach=np.inf), False),
     ],
@@ -112,7 +116,7 @@ def test_part_of_the_screen_comes_out_again():
     ]
     # With SHIFT_SEEDS these would be other runs.
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ffm.api._generator", np.random.default_rng)
+        patch.setattr("ffm.solver.api._generator", np.random.default_rng)
         fresh = repeat(experiments, SEED)
     assert disagreements(fresh, saved.reset_index(drop=True), same_seed=True) == []
 
@@ -146,7 +150,7 @@ def test_the_choice_that_decides_is_found():
 def test_restarts_begin_as_the_method_does_and_get_no_more_calls(shift):
     experiments = [Reading().on(PROBLEMS[name], {"reading": "literal"}) for name in "17"]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ffm.api._generator", np.random.default_rng)
+        patch.setattr("ffm.solver.api._generator", np.random.default_rng)
         rows = controlled(experiments, shift, 20).set_index(["control", "problem", "run"])
     method, first, restarts = (rows.loc[name] for name in ("none", "no Step 5", "restarts"))
     assert (restarts.nfev <= method.nfev).all()

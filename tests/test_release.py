@@ -3,25 +3,73 @@
 import json
 import pickle
 import shutil
+from functools import partial
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.optimize
+from ffm.settings import Variant
 from matplotlib.figure import Figure
 
 import ffm
 from ffm import plot
+from ffm.filled import FilledFunction, at_rows, eq6
 from ffm.problems import PROBLEMS, problem2, problem6, problem9
 from ffm.study import stats, tables
 from ffm.study.benchmark import scores
 from ffm.study.claims import ledger
 from ffm.study.output import files, index, provenance
 from ffm.study.output.files import ROOT
-from ffm.study.runs import repeat
+from ffm.study.runs import Experiment, one_run, repeat
 from ffm.study.sections import comparison, sensitivity, table2, table3, walkthrough
+from ffm.study.variants import WITHOUT_G, Equation, Jumping, Kinked
 
 RELEASED = ROOT / "tests/released"
+
+
+@pytest.mark.parametrize("path", ["api", "core.objective", "adaptive.tuning"])
+def test_an_old_path_leads_to_the_very_module(path):
+    assert import_module(f"ffm.{path}") is import_module(f"ffm.solver.{path}")
+    with pytest.raises(ModuleNotFoundError):
+        import_module("ffm.core.nothing")
+
+
+def old_run(variant, **options):
+    options |= {"method": "ruls", "reading": "literal", "x0": 1.5, "m": 100}
+    return one_run(Experiment(PROBLEMS["1"], options, {}, variant), 0, 0).trace.tolist()
+
+
+@pytest.mark.parametrize("solver", ["L-BFGS-B", "interior-point"])
+def test_a_subclass_of_the_filled_function_is_not_taken_for_eq_6(solver):
+    class Same(FilledFunction):
+        pass
+
+    class Steeper(FilledFunction):
+        def __call__(self, x, fx):
+            return 3 * super().__call__(x, fx)
+
+        def gradient(self, x, fx, gradient_of_f=None):
+            return 3 * super().gradient(x, fx, gradient_of_f)
+
+    def steeper(x, fx, x_star, f_star, r):
+        return 3 * eq6(x, fx, x_star, f_star, r)
+
+    run = partial(old_run, solver=solver)
+    assert run(Variant(Same)) == run(Variant(FilledFunction)) == run(Variant())
+    assert run(Variant(Steeper)) != run(Variant())
+    assert solver == "L-BFGS-B" or run(Variant(Steeper)) == run(Variant(), filled=steeper)
+    assert list(at_rows(Steeper(np.zeros(1), 0), np.ones((1, 1)), np.ones(1))) == [-3]
+
+
+def test_the_switches_of_its_notebooks_still_act():
+    assert old_run(Variant(ruls_on_filled=False)) == old_run(Variant(), rank="none")
+    usual, free = (old_run(Variant(confined=c), rank="none")["steps"] for c in (True, False))
+    assert usual[:4] == free[:4] and usual[3]["kind"] == "minimum"
+    assert usual[4] != free[4]
+    others = [old_run(Variant(filled)) for filled in (Equation(2), Equation(5), Kinked, Jumping)]
+    assert len(set(map(repr, [*others, old_run(WITHOUT_G), old_run(Variant())]))) == 6
 
 
 def test_a_program_of_the_release_still_runs():

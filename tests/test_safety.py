@@ -14,7 +14,7 @@ from scipy.optimize import rosen
 
 import ffm
 from ffm import Status
-from ffm.core.memo import Memo
+from ffm.solver.core.memo import Memo
 
 BOX = [(-4, 5)] * 2
 

@@ -5,9 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from ffm.filled import FilledFunction
 from ffm.problems import PROBLEMS
-from ffm.settings import Variant
 from ffm.study.errors import UsageError
 from ffm.study.output.files import ROOT
 from ffm.study.running import store
@@ -39,11 +37,11 @@ def test_a_run_is_done_once_for_each_experiment_seed_and_code(path, monkeypatch)
 
 
 def test_a_run_of_a_notebook_s_own_code_is_never_reused(path):
-    class Mine(FilledFunction):
-        pass
+    def mine(x, fx, x_star, f_star, r):
+        return -abs(x - x_star).sum()
 
     for _ in range(2):
-        repeat([Experiment(PROBLEMS["1"], {"method": "ruls"}, {}, Variant(Mine))], 1, 1)
+        repeat([Experiment(PROBLEMS["1"], {"method": "paper", "filled": mine})], 1, 1)
     assert store.usable() == 2
 
 

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from ffm.problems import PROBLEMS
-from ffm.settings import Variant
 from ffm.study import stats, tables
 from ffm.study.benchmark import scores
 from ffm.study.commands import changes
@@ -15,14 +14,14 @@ from ffm.study.notebook import Notebook
 from ffm.study.output import files, provenance
 from ffm.study.readings.reading import ALGORITHMS, Reading
 from ffm.study.rows import as_row
-from ffm.study.runs import Experiment, one_run, repeat
-from ffm.study.variants import WITHOUT_G, Bowl, Jumping
+from ffm.study.runs import Experiment, one_run, quick_run, repeat
+from ffm.study.variants import WITHOUT_G, Variant, bowl, jumping
 
 EXPERIMENTS = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
 
 
 def test_rows_depend_on_neither_workers_nor_other_runs(monkeypatch, shift):
-    monkeypatch.setattr("ffm.api._generator", np.random.default_rng)  # as in a worker
+    monkeypatch.setattr("ffm.solver.api._generator", np.random.default_rng)  # as in a worker
     monkeypatch.setenv("FFM_WORKERS", "2")
     both = repeat(EXPERIMENTS, shift, 4)
     monkeypatch.setenv("FFM_WORKERS", "1")
@@ -110,14 +109,14 @@ def test_runs_shared_because_g_never_acted_are_those_that_each_would_make(
     monkeypatch, shift, algorithm
 ):
     monkeypatch.setenv("FFM_WORKERS", "1")
-    changes = [{}, {"filled": Bowl}, {"r": 1e6, "rho": 4}, {"term": "well"}, {"filled": Jumping}]
+    changes = [{}, {"filled": bowl}, {"r": 1e6, "rho": 4}, {"term": "well"}, {"filled": jumping}]
     problems = [PROBLEMS[name] for name in ("1", "4", "9 (n=3)")]
     plan = [algorithm.on(problem, {}, **change) for problem in problems for change in changes]
     alone = pd.DataFrame(
-        as_row(each.problem, one_run(each, shift, run)) for each in plan for run in range(4)
+        as_row(each.problem, quick_run(each, shift, run)) for each in plan for run in range(4)
     )
     for order in (plan, plan[1:2] + plan):  # the run without g may come first
-        with mock.patch("ffm.study.runs.one_run", wraps=one_run) as made:
+        with mock.patch("ffm.study.runs.quick_run", wraps=quick_run) as made:
             shared = repeat(order, shift, 4)[-len(alone) :].reset_index(drop=True)
         pd.testing.assert_frame_equal(shared[alone.columns], alone, check_exact=True)
         assert made.call_count < len(alone)

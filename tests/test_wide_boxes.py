@@ -194,7 +194,7 @@ def test_a_smooth_function_in_an_ordinary_box_is_not_asked_about_a_tiny_x():
 @pytest.mark.parametrize("f", [lambda x: x @ x, lambda x: x @ x + x[0] * x[1] + 5, rosen])
 def test_an_ordinary_box_gets_no_near_box_even_if_its_minimum_is_at_zero(monkeypatch, f):
     zooms = []
-    monkeypatch.setattr("ffm.core.objective.Objective.zoom_to", zooms.append)
+    monkeypatch.setattr("ffm.solver.core.objective.Objective.zoom_to", zooms.append)
     for seed in range(4):
         ffm.minimize(f, [(-40, 50)] * 3, rng=seed)
     assert zooms == []

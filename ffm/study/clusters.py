@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 # By the number of atoms, from Wales and Doye, J. Phys. Chem. A 101 (1997)
 LOWEST_ENERGIES = {

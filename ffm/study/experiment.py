@@ -2,19 +2,20 @@
 
 import uuid
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
-from ffm.filled import FilledFunction
 from ffm.problems import PROBLEMS, Problem
-from ffm.settings import Settings, Variant
+from ffm.solver.api import METHODS
+from ffm.solver.paper.settings import STAND_IN, Settings
 from ffm.study.twenty import TWENTY
-from ffm.study.variants import Bowl, Jumping, Kinked
+from ffm.study.variants import BOWLS, EARLIER, Variant, bowl
 
 KNOWN = PROBLEMS | TWENTY
-PAPER_METHODS = ("ruls", "conventional")
-# These are all the bare bowl wherever f ≥ f(x*), and the options bear on nothing but the rest.
-BOWLS = (FilledFunction, Bowl, Kinked, Jumping)
-OF_G = ("r", "rho", "r_growth", "term")
+OUR_FORMULAS = (*BOWLS, *EARLIER.values())
+PAPER_METHODS = ("paper", "ruls", "conventional")
+OF_G = ("r", "rho", "r_growth", "term", "filled")  # these bear only on the lower region
+OPTIONS = {field.name for field in fields(Settings)}
 
 
 @dataclass(frozen=True)
@@ -25,27 +26,58 @@ class Experiment:
     variant: Variant = field(default_factory=Variant)
     share: float = 1  # of the usual number of runs: less where they are slow
 
+    @cached_property
     def settings(self) -> Settings | None:
         """None if the options go beyond those of the paper's methods."""
         rest = {k: v for k, v in self.options.items() if k not in ("method", "jac", "target")}
-        ours = self.options.get("method") in PAPER_METHODS
+        if self.options.get("method") not in PAPER_METHODS or not rest.keys() <= OPTIONS:
+            return None
+        return self.variant.on(METHODS[self.options["method"]].options(**rest))
+
+    @cached_property
+    def is_ours(self) -> bool:
+        """Whether all its code is in `ffm`. The store and the compiler know no other."""
+        problem, settings = self.problem, self.settings
         return (
-            Settings(**rest) if ours and rest.keys() <= {f.name for f in fields(Settings)} else None
+            KNOWN.get(problem.name) is problem
+            and self.options.get("jac") in (None, problem.gradient)
+            and settings is not None
+            and settings.formula in OUR_FORMULAS
+            and not callable(settings.solver)
+            and settings.sample is None
         )
+
+    @cached_property
+    def can_be_compiled(self) -> bool:
+        """So it can if the stand-in makes every descent, by its own differences."""
+        if not (self.is_ours and (settings := self.settings) and type(self.variant) is Variant):
+            return False
+        exact = self.options.get("jac") or self.variant.takes_formula(settings)
+        stopped = "target" in self.options  # which compiled code does only between descents
+        return settings.solver == STAND_IN and settings.printed and not (exact or stopped)
 
     def identity(self) -> str:
         """The same for all experiments that make the same runs, where we can tell."""
-        problem, jac = self.problem, self.options.get("jac")
-        known = KNOWN.get(problem.name) is problem and jac in (None, problem.gradient)
-        known &= self.variant.filled.__module__.startswith("ffm.")  # the store knows no other code
-        if not (known and (settings := self.settings()) and settings.sample is None):
+        if not (self.is_ours and self.settings):
             return uuid.uuid4().hex
-        method, target = self.options["method"], self.options.get("target")
-        return repr((problem.name, method, jac is None, target, settings, self.variant))
+        settings = vars(self.settings) | {"filled": self.settings.formula.__name__}
+        others = self.options.get("jac") is None, self.options.get("target")
+        return repr((self.problem.name, *others, settings, replace(self.variant, filled=None)))
 
     def without_g(self) -> "Experiment":
         options = {k: v for k, v in self.options.items() if k not in OF_G}
-        return replace(self, options=options, variant=replace(self.variant, filled=Bowl))
+        return replace(self, options=options, variant=replace(self.variant, filled=bowl))
 
     def has_a_bowl(self) -> bool:
-        return self.variant.filled in BOWLS and self.settings() is not None
+        return self.settings is not None and self.settings.formula in BOWLS
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A problem to compile travels by its name, so that a worker does that only once."""
+        rest = self.options, self.labels, self.variant, self.share
+        if self.can_be_compiled:
+            return _on_known_problem, (self.problem.name, *rest)
+        return Experiment, (self.problem, *rest)
+
+
+def _on_known_problem(name: str, *rest: Any) -> Experiment:
+    return Experiment(KNOWN[name], *rest)

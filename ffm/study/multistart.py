@@ -1,24 +1,24 @@
 """The controls: a search with one thing taken away, or its calls spent on starting again."""
 
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ffm import cycle
-from ffm.core import checks
-from ffm.core.limits import Limits
 from ffm.problems import PROBLEMS
-from ffm.settings import Settings, Variant
-from ffm.status import Stop
+from ffm.solver.core import checks
+from ffm.solver.core.limits import Limits
+from ffm.solver.paper import assembly
+from ffm.status import Status, Stop
 from ffm.study import stats
 from ffm.study.output.files import point_text
 from ffm.study.rows import EVERY_CONTROL, METHOD, OUTCOME
 from ffm.study.running import store
 from ffm.study.running.seeds import seed_for
 from ffm.study.runs import Experiment, counted, repeat
+from ffm.study.variants import Variant
 
 Record = tuple[list[tuple[int, float]], str]  # each new best value with its cost; the best point
 
@@ -54,23 +54,26 @@ def controlled(
 
 def multistart(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
     """A control for each row, allowed the calls that the row used, with the usual local solver."""
-    usual = {name: Experiment(PROBLEMS[name], {"B": 1}) for name in rows.problem.unique()}
+    usual = {
+        name: Experiment(PROBLEMS[name], {"method": "ruls", "B": 1})
+        for name in rows.problem.unique()
+    }
     return _again(rows, [usual[name] for name in rows.problem], seed, "multistart")
 
 
 def _first_descent(experiment: Experiment) -> Experiment:
     """Steps 2 and 3. Only what bears on them is kept, so that readings share these runs."""
     options, variant = experiment.options, experiment.variant
-    kept = {k: options[k] for k in ("method", "solver", "reach", "b", "m") if k in options}
+    kept = {k: options[k] for k in ("method", "ruls", "solver", "reach", "b", "m") if k in options}
     variant = Variant(reach=variant.reach, damped=variant.damped)
-    return replace(experiment, options=kept | {"B": 1}, variant=variant)
+    return replace(experiment, options=kept | {"reading": "literal", "B": 1}, variant=variant)
 
 
 def _again(
     rows: pd.DataFrame, descents: list[Experiment], seed: int, control: str, bar: str = ""
 ) -> pd.DataFrame:
     """Each row's first descent, repeated for its calls: with RULS, or from lone random points."""
-    method = {"method": "ruls" if control == "restarts" else "conventional"}
+    method = {"ruls": control == "restarts"}
     firsts = {id(e): replace(e, options=e.options | method) for e in descents}
     names = {key: first.identity() for key, first in firsts.items()}
     keys = [(names[id(e)], seed, run) for e, run in zip(descents, rows.run, strict=True)]
@@ -95,14 +98,32 @@ def _again(
 def _restarts(task: tuple[Experiment, int, int, int]) -> Record:
     """Once the problem is solved the outcome is known, so the rest of the budget is not spent."""
     first, seed, run, budget = task
-    problem, options = first.problem, dict(first.options)
-    ruls = options.pop("method") == "ruls"
+    problem, settings, variant = first.problem, first.settings, first.variant
+    assert settings
     # With RULS it begins just as the method's own run does.
-    rng = np.random.default_rng(seed_for(seed, *[] if ruls else ["multistart"], problem.name, run))
-    objective = counted(problem, Limits(budget, target=stats.solved_level(problem.minimum)))
-    with suppress(Stop), np.errstate(all="ignore"):  # as in ffm.minimize
-        while True:
-            cycle.run(
-                objective, None, rng, Settings(**options), use_ruls=ruls, variant=first.variant
-            )
+    name = [problem.name] if settings.ruls else ["multistart", problem.name]
+    rng, level = (
+        np.random.default_rng(seed_for(seed, *name, run)),
+        stats.solved_level(problem.minimum),
+    )
+    if first.can_be_compiled:
+        from ffm.study.compiled.run import CompiledRun  # Numba is slow to load
+
+        compiled = CompiledRun(problem, settings, variant, budget, level)
+        result = compiled.result(_until_stopped(partial(compiled.search, rng)))
+        return result.trace.improvements, point_text(result.x, 6)
+    objective, change = (
+        counted(problem, Limits(budget, target=level)),
+        partial(variant.change, settings),
+    )
+    _until_stopped(partial(assembly.run, objective, None, rng, settings, change))
     return objective.trace.improvements, point_text(objective.best_point, 6)
+
+
+def _until_stopped(search: Callable[[], Status]) -> Status:
+    try:
+        with np.errstate(all="ignore"):  # as in ffm.minimize
+            while True:
+                search()
+    except Stop as stop:
+        return stop.status

@@ -20,6 +20,7 @@ from ffm.study.inference import agreement
 from ffm.study.output import files, provenance, quoting, style
 from ffm.study.output.files import RESULTS, ROOT
 from ffm.study.output.locks import turn
+from ffm.study.runs import first_of
 
 
 @cache
@@ -33,7 +34,6 @@ class Notebook:
         files.require_a_clone()
         self.name, self.seed = name, seed
         self._sources: set[str] = set()
-        self._fresh: dict[str, pd.DataFrame] = {}  # runs as made here, which may not be those saved
         style.use()
 
     def paper(self, name: str) -> pd.DataFrame:
@@ -71,10 +71,9 @@ class Notebook:
         Every later output is then the same on any processor and is compared exactly.
         """
         path, text = f"{RESULTS}/{name}_runs.csv", files.to_csv(rows)
-        self._fresh[name] = rows
         if files.checking():
             fresh = files.read_result(io.StringIO(text))
-            committed = agreement.same_runs(files.read_result(ROOT / path), fresh)
+            committed = files.read_result(ROOT / path)
             if moved := agreement.disagreements(fresh, committed, same_seed=True):
                 raise AssertionError(f"fresh runs disagree with {path} on {'; '.join(moved)}")
         else:
@@ -83,11 +82,9 @@ class Notebook:
 
     def first_run(self, result: OptimizeResult, name: str, **labels: str) -> None:
         """Show the first saved run with those labels. Under nbval `result` must be that run."""
-        fresh, saved = (
-            rows.merge(pd.DataFrame([labels])).iloc[0]
-            for rows in (self._fresh[name], self.result(f"{name}_runs"))
-        )
-        if files.checking() and (result.nfev, result.fun) != (fresh.nfev, fresh.fun):
+        saved = self.result(f"{name}_runs").merge(pd.DataFrame([labels])).iloc[0]
+        # The saved rows are of compiled runs, which may round otherwise.
+        if files.checking() and result.trace.tolist() != first_of(**labels).trace.tolist():
             raise AssertionError(f"that call does not give the run in {name}_runs.csv")
         self.say(
             f"In {saved.nfev:,} calls it ends at a minimiser where $f = {saved.last_fun:.4g}$."

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ffm.problems import Problem
-from ffm.settings import Settings
+from ffm.solver.paper.settings import Settings
 from ffm.study.output import files
 
 CYCLES = 20  # B, which the paper leaves open, and which ends most unconditional runs

@@ -2,36 +2,36 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import OptimizeResult
 
 import ffm
-from ffm.api import METHODS, Method
-from ffm.core import checks
-from ffm.core.box import Box, read_bounds
-from ffm.core.calling import Many, as_columns
-from ffm.core.limits import Limits
-from ffm.core.objective import Objective
-from ffm.filled import TERMS, FilledFunction
+from ffm.cycle import Search
+from ffm.notation import Array
 from ffm.problems import Problem
-from ffm.settings import Settings
+from ffm.solver import api
+from ffm.solver.core import checks
+from ffm.solver.core.box import Box, read_bounds
+from ffm.solver.core.calling import Many, as_columns
+from ffm.solver.core.limits import Limits
+from ffm.solver.core.objective import Objective
+from ffm.solver.paper import assembly
+from ffm.solver.paper.descents import Descents
+from ffm.solver.paper.settings import Settings
 from ffm.status import Status
 from ffm.study.experiment import PAPER_METHODS
 from ffm.study.experiment import Experiment as Experiment
-from ffm.study.output import files
 from ffm.study.rows import PHASES as PHASES
 from ffm.study.rows import as_row
 from ffm.study.running import store
 from ffm.study.running.seeds import seed_for
-from ffm.study.variants import watched
 
 Key = tuple[str, int, int]
-CHECKED = 1 / 3  # the share of each experiment's runs that `make test` redoes
-LEAST_CHECKED = 10  # with fewer, a problem whose every run had changed might pass for chance
+_planned: list[tuple[Experiment, int]] = []  # with its seed, for `first_of`
 
 
 class Run(NamedTuple):
@@ -39,7 +39,7 @@ class Run(NamedTuple):
     seed: int
     number: int
     own: str  # the experiment's identity
-    kin: str  # the same, whatever g
+    whatever_g: str  # the same for all that differ only in g
 
     def key(self, identity: str) -> Key:
         return identity, self.seed, self.number
@@ -64,42 +64,84 @@ def repeat(
     runs, plan = checks.count("runs", runs), []
     for experiment in experiments:
         count = math.ceil(round(runs * experiment.share, 6))
-        count = checked(count, experiment.problem.n) if files.checking() else count
+        _planned.append((experiment, seed))
         own = experiment.identity()
-        kin = experiment.without_g().identity() if experiment.has_a_bowl() else own
-        plan += [Run(experiment, seed, run, own, kin) for run in range(count)]
-    # Until g acts, kindred experiments make the very same calls. So one run of each kin comes
-    # first, and stands for the others if g never acted in it.
+        whatever_g = experiment.without_g().identity() if experiment.has_a_bowl() else own
+        plan += [Run(experiment, seed, run, own, whatever_g) for run in range(count)]
+    # Until g acts, experiments that differ only in g make the very same calls. So one of them
+    # comes first, and its run stands for the others if g never acted in it.
     firsts: dict[Key, Run] = {}
     for run in plan:
-        firsts.setdefault(run.key(run.kin), run)
-    done = store.results(_first_of_its_kin, firsts, bar)
-    others = {run.key(run.own): run for run in plan if not done[run.key(run.kin)].serves(run)}
-    rows = store.results(_one_row, others, bar and f"{bar}, where g acts")
+        firsts.setdefault(run.key(run.whatever_g), run)
+    done = store.results(_done, firsts, bar)
+    found = [done[run.key(run.whatever_g)] for run in plan]
+    others = {
+        run.key(run.own): run
+        for run, first in zip(plan, found, strict=True)
+        if not first.serves(run)
+    }
+    rows = store.results(_row, others, bar and f"{bar}, where g acts")
     return pd.DataFrame(
         {"problem": run.experiment.problem.name, **run.experiment.labels, "run": run.number}
-        | (rows.get(run.key(run.own)) or done[run.key(run.kin)].row)
-        for run in plan
+        | (rows.get(run.key(run.own)) or first.row)
+        for run, first in zip(plan, found, strict=True)
     )
 
 
-def checked(runs: int, n: int) -> int:
-    """In one variable runs are so quick that all are redone."""
-    return runs if n == 1 else min(max(math.ceil(runs * CHECKED), LEAST_CHECKED), runs)
-
-
 def one_run(experiment: Experiment, seed: int, run: int) -> OptimizeResult:
-    problem, options = experiment.problem, experiment.options
-    if options.get("method") in PAPER_METHODS:
-        options = options | {"method": Method(Settings, partial(_cycle, experiment))}
-    return ffm.minimize(problem, problem.bounds, rng=seed_for(seed, problem.name, run), **options)
+    """By `ffm.minimize`, uncompiled. `g_acted` says whether P was ever given a lower f."""
+    problem, options, lower = experiment.problem, experiment.options, set[bool]()
+    if (method := options.get("method")) in PAPER_METHODS:
+        changed = partial(_changed_run, experiment, lower)
+        options = options | {"method": api.METHODS[method]._replace(run=changed)}
+    result = ffm.minimize(problem, problem.bounds, rng=seed_for(seed, problem.name, run), **options)
+    if "best_x" in result:  # a row has the last minimiser in columns of its own
+        result.update(x=result.best_x, fun=result.best_fun)
+    return OptimizeResult(result, g_acted=True in lower)
 
 
-def _cycle(experiment: Experiment, objective: Objective, *arguments: Any) -> Status:
-    if experiment.settings():  # so no limit on calls can fall within a batch
+def first_of(problem: str, **labels: Any) -> OptimizeResult:
+    """Run 0, uncompiled, of the first experiment with those labels that `repeat` was given."""
+    for experiment, seed in _planned:
+        if experiment.problem.name == problem and labels.items() <= experiment.labels.items():
+            return one_run(experiment, seed, 0)
+    raise ValueError(f"no experiment on Problem {problem} has the labels {labels}")
+
+
+def quick_run(experiment: Experiment, seed: int, run: int) -> OptimizeResult:
+    """The same run, compiled if it can be, and then with only what a row needs."""
+    if not (experiment.can_be_compiled and experiment.settings):
+        return one_run(experiment, seed, run)
+    from ffm.study.compiled.run import CompiledRun  # Numba is slow to load
+
+    rng = api._generator(seed_for(seed, experiment.problem.name, run))
+    compiled = CompiledRun(experiment.problem, experiment.settings, experiment.variant)
+    return compiled.result(compiled.search(rng))
+
+
+def _changed_run(
+    experiment: Experiment,
+    lower: set[bool],
+    objective: Objective,
+    x0: Array | None,
+    rng: np.random.Generator,
+    settings: Settings,
+) -> Status:
+    settings = experiment.variant.on(settings)
+
+    def change(search: Search, descents: Descents) -> None:
+        filled = search.filled
+
+        def watched(x: Array, fx: float, x_star: Array, f_star: float, r: float) -> float:
+            lower.add(fx < f_star)
+            return filled(x, fx, x_star, f_star, r)
+
+        search.filled = watched
+        experiment.variant.change(settings, search, descents)
+
+    if experiment.settings:  # so no limit on calls can fall within a batch
         objective.many = _in_columns(experiment.problem)
-    method = METHODS[experiment.options["method"]]
-    return method.run(objective, *arguments, variant=experiment.variant)
+    return assembly.run(objective, x0, rng, settings, change)
 
 
 def counted(problem: Problem, limits: Limits | None = None, jac: Any = None) -> Objective:
@@ -112,17 +154,10 @@ def _in_columns(problem: Problem) -> Many | None:
     return partial(as_columns, problem) if problem.n > 2 else None
 
 
-def _one_row(run: Run) -> dict[str, Any]:
-    return as_row(run.experiment.problem, one_run(run.experiment, run.seed, run.number))
+def _done(run: Run) -> Done:
+    result = quick_run(run.experiment, run.seed, run.number)
+    return Done(run.own, as_row(run.experiment.problem, result), result.g_acted)
 
 
-def _first_of_its_kin(run: Run) -> Done:
-    experiment, met = run.experiment, list[float]()
-    if not experiment.has_a_bowl():
-        return Done(run.own, _one_row(run), g_acted=True)
-    filled: Any = experiment.variant.filled
-    if filled is FilledFunction:
-        filled = TERMS[experiment.options.get("term", Settings.term)]
-    variant = replace(experiment.variant, filled=watched(filled, met))
-    row = _one_row(run._replace(experiment=replace(experiment, variant=variant)))
-    return Done(run.own, row, g_acted=bool(met))
+def _row(run: Run) -> dict[str, Any]:
+    return _done(run).row

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study.inference import intervals
 from ffm.study.inference.agreement import FALSE_ALARM as FALSE_ALARM
 from ffm.study.inference.agreement import disagreements as disagreements
 from ffm.study.inference.agreement import labels as labels
-from ffm.study.inference.agreement import same_runs as same_runs
 
 # From a way to get any column, with one row for each choice of runs, to a number for each choice
 Measure = Callable[[Callable[[str], Array]], Array]

@@ -13,24 +13,33 @@ from scipy.optimize import minimize_scalar
 
 from ffm.problems import Problem
 
+
+def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
+    """As `np.polyval`, which Numba lacks."""
+    total = 0 * x
+    for coefficient in coefficients:
+        total = total * x + coefficient
+    return total
+
+
 FORMULAS: list[tuple[Callable[[Any], Any], float, float]] = [
-    (lambda x: np.polyval([1 / 6, -52 / 25, 39 / 80, 7.1, -3.95, -1, 0.1], x), -1.5, 11),
+    (lambda x: _polynomial((1 / 6, -52 / 25, 39 / 80, 7.1, -3.95, -1.0, 0.1), x), -1.5, 11),
     (lambda x: sin(x) + sin(10 * x / 3), 2.7, 7.5),
-    (lambda x: -sum(k * sin((k + 1) * x + k) for k in range(1, 6)), -10, 10),
+    (lambda x: -sum([k * sin((k + 1) * x + k) for k in range(1, 6)]), -10, 10),
     (lambda x: -(16 * x**2 - 24 * x + 5) * exp(-x), 1.9, 3.9),
     (lambda x: (3 * x - 1.4) * sin(18 * x), 0, 1.2),
     (lambda x: -(x + sin(x)) * exp(-(x**2)), -10, 10),
     (lambda x: sin(x) + sin(10 * x / 3) + log(x) - 0.84 * x + 3, 2.7, 7.5),
-    (lambda x: -sum(k * cos((k + 1) * x + k) for k in range(1, 6)), -10, 10),
+    (lambda x: -sum([k * cos((k + 1) * x + k) for k in range(1, 6)]), -10, 10),
     (lambda x: sin(x) + sin(2 * x / 3), 3.1, 20.4),
     (lambda x: -x * sin(x), 0, 10),
     (lambda x: 2 * cos(x) + cos(2 * x), -pi / 2, 2 * pi),
-    (lambda x: sin(x) ** 3 + cos(x) ** 3, 0, 2 * pi),
+    (lambda x: sin(x) ** 3.0 + cos(x) ** 3.0, 0, 2 * pi),
     (lambda x: -(x ** (2 / 3)) - (1 - x**2) ** (1 / 3), 0.001, 0.99),
     (lambda x: -exp(-x) * sin(2 * pi * x), 0, 4),
     (lambda x: (x**2 - 5 * x + 6) / (x**2 + 1), -5, 5),
     (lambda x: 2 * (x - 3) ** 2 + exp(x**2 / 2), -3, 3),
-    (lambda x: x**6 - 15 * x**4 + 27 * x**2 + 250, -4, 4),
+    (lambda x: x**6.0 - 15 * x**4.0 + 27 * x**2 + 250, -4, 4),
     (lambda x: np.minimum(x - 2, 1) ** 2 + 2 * log(np.maximum(x - 2, 1)), 0, 6),
     (lambda x: -x + sin(3 * x) - 1, 0, 6.5),
     (lambda x: (sin(x) - x) * exp(-(x**2)), -10, 10),

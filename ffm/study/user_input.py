@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 import ffm
-from ffm.core.box import read_bounds, refuse_too_many
-from ffm.core.checks import Array
+from ffm.notation import Array
+from ffm.solver.core.box import read_bounds, refuse_too_many
 from ffm.study.errors import UsageError
 from ffm.study.neighbours import Neighbours, is_taken
 

@@ -9,14 +9,12 @@ import pytest
 
 from ffm.problems import PROBLEMS
 from ffm.study import runs
-from ffm.study.experiment import KNOWN
 from ffm.study.inference.agreement import disagreements, labels
 from ffm.study.output import files
 from ffm.study.plans import as_in_paper
-from ffm.study.readings.reading import Reading
+from ffm.study.readings.reading import ALGORITHMS, Reading
 from ffm.study.rows import as_row
 from ffm.study.runs import Experiment, repeat
-from ffm.study.variants import WITHOUT_G
 
 FILES = [
     path.stem.removesuffix("_runs")
@@ -27,12 +25,7 @@ FILES = [
 
 @cache
 def redone(name):
-    """The rows that `make test` redoes. `make reproduce` compares all, and so notices more."""
-    rows = files.read_result(files.ROOT / files.RESULTS / f"{name}_runs.csv")
-    if name in ("your_problem", "solvers", "gradient", "growth", "well_table3"):  # whole, if at all
-        return rows
-    sizes = rows.groupby(labels(rows), dropna=False).run.transform("size")
-    return rows[rows.run < list(map(runs.checked, sizes, (KNOWN[k].n for k in rows.problem)))]
+    return files.read_result(files.ROOT / files.RESULTS / f"{name}_runs.csv")
 
 
 def ruined(rows, where, columns, more_calls):
@@ -76,11 +69,11 @@ def test_g_zero_in_place_of_the_method_on_problem_1_is_noticed(name):
     rows, f = redone(name), PROBLEMS["1"]
     method = {
         "reading": "short steps", "control": "none", "method": "ruls", "change": "short steps",
-        "gradient": "formula" if name == "gradient" else "differences",
+        "gradient": "differences",
         "problem": "1", "parameter": "r", "value": 100,
     }  # fmt: skip
     where = (rows[labels(rows)] == pd.Series(method)[labels(rows)]).all(axis=1)
-    without = Experiment(f, as_in_paper(f, "literal"), variant=WITHOUT_G)
+    without = ALGORITHMS["short steps"].on(f, {}).without_g()
     fresh = pd.DataFrame([as_row(f, runs.one_run(without, 2017, run)) for run in rows.run[where]])
     swapped = rows.copy()
     swapped.loc[where, fresh.columns] = fresh.set_index(rows.index[where])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ffm.core.pool import _has_other_threads
+from ffm.solver.core.pool import _has_other_threads
 from ffm.study import stats
 from ffm.study.benchmark import scaling, scores
 from ffm.study.benchmark.families import FAMILIES

@@ -105,7 +105,7 @@ def test_the_paper_s_solver_leaps_over_the_dip_and_has_a_path_at_every_setting(v
     page = visit()
     page.press("[name=steps]", "ArrowDown")
     assert "left, a descent leaps over the dip, and ends on the wall at −2.0000" in ending(page)
-    tried = local_solver.first_descent_of_filled("interior-point").points.ravel()
+    tried = local_solver.first_descent_of_filled(np.inf).points.ravel()
     steps = np.array(model(page, "m.paths[0]"))  # without the trials that the solver rejects
     assert len(steps) > 4
     assert abs(steps - tried).min(axis=1).max() < 1e-3

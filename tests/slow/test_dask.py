@@ -29,7 +29,7 @@ def tasks_done(cluster):
 def test_a_cluster_gives_the_same_rows(cluster, monkeypatch, shift, solver):
     if why := missing().get(solver):
         pytest.skip(why)
-    monkeypatch.setattr("ffm.api._generator", np.random.default_rng)  # as in a worker
+    monkeypatch.setattr("ffm.solver.api._generator", np.random.default_rng)  # as in a worker
 
     def rows():
         experiments = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "7")]

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import io
 import sys
 import zipfile
 from functools import cache
@@ -12,7 +13,7 @@ import pandas as pd
 import pytest
 
 import ffm
-from ffm.adaptive import tuning
+from ffm.solver.adaptive import tuning
 from ffm.study import stats
 from ffm.study.benchmark import raced_code, schedule, scores
 from ffm.study.benchmark.protocol import default_row, one_row
@@ -39,11 +40,27 @@ DEVIATIONS = 3 * np.sqrt(2)  # three, of a difference between two draws
 
 def test_the_saved_rows_were_made_by_this_search():
     changed = "the solver changed: run make benchmark"
-    assert SETUP.solver_code == raced_code.solver_fingerprint(), changed
+    raced = raced_code.solver_fingerprint((ROOT / raced_code.ARCHIVE).read_bytes())
+    assert SETUP.solver_code == raced == raced_code.solver_fingerprint(), changed
     planned = {solver: sum(schedule.races(solver, case) for case in cases()) for solver in SOLVERS}
     assert SAVED.groupby("solver").size().to_dict() == planned
     short = files.read_result(ROOT / RESULTS / "benchmark_short_runs.csv")
     assert len(short) == sum(schedule.races_briefly(s, case) for s in SOLVERS for case in cases())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "same"),
+    [("ffm.", "ffm.moved.", True), ("# ", "# Note: ", True), ("REWARD = ", "REWARD = 2 * ", False)],
+)
+def test_the_fingerprint_notices_code_and_not_its_place(old, new, same):
+    with (
+        zipfile.ZipFile(io.BytesIO(raced_code.archive())) as now,
+        zipfile.ZipFile(edited := io.BytesIO(), "w") as copy,
+    ):
+        for name in now.namelist():
+            copy.writestr(f"moved/{name}", now.read(name).decode().replace(old, new))
+    fingerprint = raced_code.solver_fingerprint
+    assert (fingerprint(edited.getvalue()) == fingerprint()) == same
 
 
 def out_of_bounds(solver, suite):
@@ -82,6 +99,7 @@ def imported(archive):
         for name in [name for name in sys.modules if name.partition(".")[0] == "ffm"]:
             del sys.modules[name]
         package = importlib.import_module("ffm")
+        assert package.minimize  # which loads the rest
     assert package.__file__.startswith(str(archive))
     return package
 
@@ -92,11 +110,11 @@ def sample_rows(package):
     large = [Case("paper", "9 (n=30)", 30, 0), Case("clusters", "6 atoms", 18, 0)]
     tasks = [(one_row, case) for case in small + large]
     tasks += [(default_row, case) for case in small[::8]]
-    unshifted = inspect.unwrap(ffm.api._generator)  # SHIFT_SEEDS would move only one side
+    unshifted = inspect.unwrap(ffm.solver.api._generator)  # SHIFT_SEEDS would move only one side
     for row_of, case in tasks:
         with (
             mock.patch("ffm.study.benchmark.solvers.ffm", package),
-            mock.patch("ffm.api._generator", unshifted),
+            mock.patch("ffm.solver.api._generator", unshifted),
         ):
             row = row_of((OURS, case, SEED))
         yield row | {"own_microseconds": 0}

@@ -77,7 +77,7 @@ def test_a_stopped_command_resumes_to_the_same_bytes_and_then_forgets(command, h
 def test_another_command_leaves_the_kept_runs_alone_and_an_edit_drops_them(command):
     command.stop(signal.SIGTERM)
     assert command.finish("SEED=0")[1] == 9
-    command.checkout.replace("ffm/ruls.py", "self.b * box.n", "2 * self.b * box.n")
+    command.checkout.replace("ffm/ruls.py", "self.b * len(low)", "2 * self.b * len(low)")
     said, made = command.finish()
     assert ("Dropped 5 runs, as the code has changed" in said, made) == (True, 9)
 
@@ -85,7 +85,7 @@ def test_another_command_leaves_the_kept_runs_alone_and_an_edit_drops_them(comma
 def test_an_edit_while_it_runs_publishes_nothing_even_if_undone(command):
     process, pipe = command.pause()
     with pipe:
-        command.checkout.replace("ffm/ruls.py", "self.b * box.n", "self.b * box.n")
+        command.checkout.replace("ffm/ruls.py", "self.b * len(low)", "self.b * len(low)")
     assert "was edited meanwhile" in process.communicate(timeout=60)[1]
     assert command.checkout.published() == command.before
     assert command.finish()[1] == 0

@@ -20,7 +20,7 @@ from scipy.optimize import OptimizeWarning
 
 import ffm
 from ffm import Status
-from ffm.core import shipping
+from ffm.solver.core import shipping
 
 PRELUDE = """\
 import multiprocessing, os, sys, threading, time
@@ -316,7 +316,7 @@ def test_lu_with_four_blas_threads_hangs_neither_workers_nor_caller(setting, hel
 def test_a_library_s_thread_is_noticed_beside_those_of_blas():
     code = """
         import _thread, threadpoolctl
-        from ffm.core.pool import _has_other_threads
+        from ffm.solver.core.pool import _has_other_threads
         threadpoolctl.threadpool_limits(4)
         if not os.fork():  # which ends the threads of BLAS
             os._exit(0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import cos, exp, pi, sqrt
 from numpy.random import Generator
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 Function = Callable[[Array], float]
 Family = Callable[[int, Generator], Function]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import cos, exp, geomspace, linspace, pi, sin
 from scipy.optimize import least_squares
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 
 class Model(NamedTuple):

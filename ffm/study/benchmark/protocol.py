@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study.benchmark.fits import FITS
 from ffm.study.benchmark.solvers import DEFAULT_CALLS, SOLVERS, Attempt, Finished
 from ffm.study.benchmark.suites import Case, instance

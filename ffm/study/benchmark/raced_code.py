@@ -9,13 +9,16 @@ from pathlib import Path
 from ffm.study.output.files import RESULTS, ROOT
 
 ARCHIVE = f"{RESULTS}/benchmark_solver.zip"
-SOLVER = ("*.py", "core/*.py", "adaptive/*.py")
+SOLVER = ("*.py", "solver/**/*.py", "released/*.py")
+NO_CODE = re.compile(r'(?m)(?s:""".*?""")|#.*|^(from \S+ )?import (\([^)]*\)|.*)|\s')
 
 
-def solver_fingerprint() -> str:
-    """Of the search's code, comments aside."""
-    text = "".join(path.read_text("utf-8") for path in _sources("adaptive/*.py"))
-    return hashlib.sha256(re.sub(r'(?s:""".*?""")|#.*|\s', "", text).encode()).hexdigest()[:12]
+def solver_fingerprint(archived: bytes | None = None) -> str:
+    """Of the search's code, now or in an archive. Comments, imports and its place do not count."""
+    with zipfile.ZipFile(io.BytesIO(archived or archive())) as files:
+        names = sorted(name for name in files.namelist() if Path(name).parent.name == "adaptive")
+        text = "".join(files.read(name).decode() for name in names)
+    return hashlib.sha256(NO_CODE.sub("", text).encode()).hexdigest()[:12]
 
 
 def archive() -> bytes:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import rosen
 
 import ffm
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study.benchmark.families import FAMILIES
 
 SIZES = ((10, 10**4), (10, 3 * 10**5), (300, 10**4), (300, 3 * 10**5))

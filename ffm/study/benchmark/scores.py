@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study import stats
 from ffm.study.benchmark.protocol import BUDGET, SHORT_BUDGETS, TARGETS
 from ffm.study.benchmark.solvers import ABLATIONS, OURS, PEERS

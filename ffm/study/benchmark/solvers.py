@@ -12,9 +12,9 @@ from scipy import optimize
 from scipy.spatial import QhullError
 
 import ffm
-from ffm.adaptive import search
-from ffm.api import Method
-from ffm.core.checks import Array
+from ffm.notation import Array
+from ffm.solver.adaptive import search
+from ffm.solver.api import Method
 from ffm.study.benchmark.families import Function
 
 GLOBAL_STATE = threading.Lock()

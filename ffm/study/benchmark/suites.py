@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.problems import PROBLEMS
 from ffm.study.benchmark.families import FAMILIES, Function
 from ffm.study.benchmark.fits import FITS, Fit

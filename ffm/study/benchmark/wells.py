@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import cdist
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 RADII = {2: 0.12, 3: 0.2, 4: 0.28}  # of the deepest well, by n
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from scipy.signal import argrelmin
 
-from ffm.core.checks import Array
 from ffm.filled import g
-from ffm.settings import Settings
+from ffm.notation import Array
+from ffm.solver.paper.settings import Settings
 from ffm.study import tables
 from ffm.study.output import files
 from ffm.study.readings.reading import ALGORITHMS

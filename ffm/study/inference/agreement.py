@@ -59,16 +59,6 @@ def labels(runs: pd.DataFrame) -> list[str]:
     return list(runs.columns[: runs.columns.get_loc("run")])
 
 
-def same_runs(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
-    """The committed rows, less the later runs of any experiment of which `fresh` has fewer."""
-    by = labels(committed)
-    if labels(fresh) != by:
-        return committed
-    last = fresh.groupby(by, dropna=False).run.max().rename("last_run").reset_index()
-    beyond = committed.run > committed.merge(last, "left", on=by).last_run
-    return committed[~beyond].reset_index(drop=True)
-
-
 def _poolings(by: list[str]) -> list[tuple[str, ...]]:
     """Each problem, each setting, each experiment, and everything."""
     problem = tuple(name for name in by if name == "problem")

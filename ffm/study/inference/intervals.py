@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 
 TAIL = 0.025
 UNSEEN = 3.0  # how far one more run might lie from the others, in logarithms

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ffm.settings import Settings
+from ffm.solver.paper.settings import Settings
 from ffm.study import stats
 from ffm.study.rows import answered, identical
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.problems import PROBLEMS
 from ffm.study.output.files import point_text, points_in
 

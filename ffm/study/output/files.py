@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study.errors import UsageError
 
 ROOT = Path(__file__).resolve().parents[3]

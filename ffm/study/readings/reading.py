@@ -6,20 +6,24 @@ from dataclasses import dataclass, fields
 from itertools import product
 from typing import Any
 
-from ffm.local import STAND_IN
 from ffm.problems import Problem
-from ffm.settings import Variant
+from ffm.solver.paper.settings import STAND_IN
 from ffm.study.plans import CYCLES, as_in_paper
 from ffm.study.rows import AS_PRINTED, SHORT_STEPS
 from ffm.study.runs import Experiment
 from ffm.study.stats import solved_level
+from ffm.study.variants import Variant
 
 GO_ON = {"go on, B = 20": CYCLES, "go on, B = 200": 200}
 ONE = "one a cycle"
+# The cap on a short step, as a share of the box. On the tuning seed both worked examples replay
+# alike for every cap tried from 0.01 to 0.083; the second less often at 0.1, and the first not at
+# 0.11. This one is inside that range, and is no multiple of the spacing of Problem 9's minima.
+SHORT_REACH = 0.07
 # The answers to each that the screen tries
 CHOICES: dict[str, tuple[Any, ...]] = {
     "solver": (STAND_IN, "SLSQP", "L-BFGS-B"),
-    "reach": (math.inf, 0.07, 0.1, 0.13),
+    "reach": (math.inf, 0.04, SHORT_REACH, 0.11),
     "rank": ("P", "f", "none"),
     "no_lower": ("stop", "go on, B = 20"),
     "direction": ("all in turn", ONE, "plus only"),
@@ -69,7 +73,7 @@ def in_words(choice: str, answer: Any) -> str:
 
 @dataclass(frozen=True)
 class Reading:
-    """By default, short steps."""
+    """By default it has SciPy's L-BFGS-B, confined to a tenth of the box at a time."""
 
     rank: str = "P"
     no_lower: str = "stop"
@@ -122,14 +126,15 @@ class Reading:
             "one_direction": self.direction == ONE,
             "signs": (1,) if self.direction == "plus only" else (-1, 1),
         }
-        switches |= {f.name: changes.pop(f.name) for f in fields(Variant) if f.name in changes}
+        own = {field.name for field in fields(Variant)} - {"filled"}  # which is an option too
+        switches |= {name: changes.pop(name) for name in own & changes.keys()}
         options |= OUR_CHANGES[self.change] | changes
         return Experiment(problem, options, labels, Variant(**switches), share)  # type: ignore[arg-type]
 
 
 ALGORITHMS = {
     AS_PRINTED: Reading(solver=STAND_IN, reach=math.inf),
-    SHORT_STEPS: Reading(solver="L-BFGS-B", reach=0.1),
+    SHORT_STEPS: Reading(solver=STAND_IN, reach=SHORT_REACH),
 }
 
 

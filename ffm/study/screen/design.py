@@ -5,17 +5,18 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from ffm.local import STAND_IN
+from ffm.solver.paper.settings import STAND_IN
 from ffm.study.readings.reading import ALGORITHMS, CHOICES, ONE, Reading
+from ffm.study.rows import SHORT_STEPS
 
 FREE: dict[str, Any] = {"reach": math.inf, "gradient": "differences"}  # as fmincon is
 SOLVERS = {
     "the stand-in for fmincon": Reading(solver=STAND_IN, **FREE),
     "free SLSQP": Reading(solver="SLSQP", **FREE),
     "free L-BFGS-B": Reading(solver="L-BFGS-B", **FREE),
-    "short steps of 0.07": Reading(reach=0.07),
-    "short steps of 0.1": Reading(reach=0.1),
-    "short steps of 0.13": Reading(reach=0.13),
+} | {
+    f"short steps of {reach}": Reading(solver=STAND_IN, reach=reach)
+    for reach in CHOICES["reach"][1:]
 }
 RANKS = ("P", "f")
 # A search that goes on takes one direction a cycle, as Step 5 is worded.
@@ -36,13 +37,14 @@ def grid() -> dict[tuple[str, str, str], Reading]:
 
 def variations() -> list[Reading]:
     """Each algorithm with one answer changed."""
-    return [
+    others = [
         replace(algorithm, **{name: answer})
         for algorithm in ALGORITHMS.values()
         for name, answers in ONE_AT_A_TIME.items()
         for answer in answers
         if answer != getattr(algorithm, name)
     ]
+    return [*others, replace(ALGORITHMS[SHORT_STEPS], solver="L-BFGS-B")]  # the grid has it free
 
 
 def readings() -> list[Reading]:

@@ -6,19 +6,23 @@ import pandas as pd
 
 from ffm.study.multistart import controlled
 from ffm.study.readings.reading import ALGORITHMS, ONE, Reading
-from ffm.study.rows import AS_PRINTED
+from ffm.study.rows import AS_PRINTED, SHORT_STEPS
 from ffm.study.screen.trials import FIRST_ROW, RUNS
 from ffm.study.sections.well import with_controls
 
 LONG = "go on, B = 200"
-LONG_SEARCHES = {  # and the runs of each. The second is the one that may end at the minimum
-    AS_PRINTED: (replace(ALGORITHMS[AS_PRINTED], no_lower=LONG, direction=ONE), RUNS),
-    "short steps, ranked by f": (Reading("f", LONG, ONE), 3 * RUNS),
-    "short steps, ranked by f, r fixed": (Reading("f", LONG, ONE, r_growth=1), RUNS),
+PRINTED, SHORT = (replace(each, no_lower=LONG, direction=ONE) for each in ALGORITHMS.values())
+LONG_SEARCHES = {  # and the runs of each, which are most where one may end at the minimum
+    AS_PRINTED: (PRINTED, 3 * RUNS),
+    "short steps, ranked by f": (replace(SHORT, rank="f"), 3 * RUNS),
+    "L-BFGS-B within a tenth of the box, ranked by f": (Reading("f", LONG, ONE), 3 * RUNS),
+    "the same, with r fixed": (Reading("f", LONG, ONE, r_growth=1), RUNS),
 }
 # Problem 9's minima are 0.05 of its box apart.
 WELLS = ALGORITHMS | {
-    f"reach {reach}, no samples in Step 5": Reading("none", reach=reach, m=2, r_growth=1)
+    f"reach {reach}, no samples in Step 5": replace(
+        ALGORITHMS[SHORT_STEPS], rank="none", reach=reach, m=2, r_growth=1
+    )
     for reach in (0.04, 0.05, 0.06)
 }
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import brentq
 
-from ffm.core.checks import Array
-from ffm.filled import FilledFunction
+from ffm.notation import Array
 from ffm.problems import PROBLEMS
+from ffm.solver.paper.terms import FilledFunction
 from ffm.study.output import style
 
 PROBLEM = PROBLEMS["1"]

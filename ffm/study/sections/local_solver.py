@@ -1,5 +1,6 @@
 """What the local solver's steps do to the paper's method."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,34 +9,34 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 import ffm
-from ffm.filled import FilledFunction
-from ffm.local import STAND_IN
+from ffm.solver.paper.terms import FilledFunction
 from ffm.study import stats
 from ffm.study.output import style
+from ffm.study.readings.reading import SHORT_REACH
 from ffm.study.rows import FATES, METHOD, answered, identical
 from ffm.study.sections import controls, line, published
 from ffm.trace import Step, Trace
 
 X_STAR, R = 1.7062, 4  # of the first cycle of §5.2.1
 TITLES = {
-    "L-BFGS-B": "Short steps stop in the dip, and so escape",
-    STAND_IN: "The paper's solver, by our stand-in, leaps over it to the wall",
+    SHORT_REACH: "Short steps stop in the dip, and so escape",
+    math.inf: "The paper's solver, by our stand-in, leaps over it to the wall",
 }
 
 
-def first_descent_of_filled(solver: str) -> Step:
+def first_descent_of_filled(reach: float) -> Step:
     """To the left, from the first minimiser of §5.2.1."""
     f = line.PROBLEM
-    options: dict[str, Any] = {"reading": "literal", "solver": solver, "x0": X_STAR, "r": R, "B": 2}
-    trace: Trace = ffm.minimize(f, f.bounds, method="conventional", **options).trace
+    options: dict[str, Any] = {"ruls": False, "reach": reach, "x0": X_STAR, "r": R, "B": 2}
+    trace: Trace = ffm.minimize(f, f.bounds, method="paper", **options).trace
     return next(step for step in trace.steps if step.kind in ("escape", "dead end"))
 
 
 def leap_figure() -> Figure:
     figure, axes = style.panels(2, 1, height=5, sharex=True, sharey=True)
     P = FilledFunction(np.array([X_STAR]), line.PROBLEM(X_STAR), R)
-    for ax, (solver, title) in zip(axes, TITLES.items(), strict=True):
-        end = first_descent_of_filled(solver)
+    for ax, (reach, title) in zip(axes, TITLES.items(), strict=True):
+        end = first_descent_of_filled(reach)
         tried = np.array([(x[0], P(x, line.PROBLEM(x))) for x in np.asarray(end.points)])
         path = tried[tried[:, 1] <= np.minimum.accumulate(tried[:, 1])]
         line.shade_lower_region(ax, P.f_star)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.study.output import style
 from ffm.study.output.files import last_digit
 from ffm.study.sections import line

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.signal import argrelmax, argrelmin
 
-from ffm.core.checks import Array
-from ffm.filled import FilledFunction
+from ffm.notation import Array
 from ffm.plot import level_curves
+from ffm.solver.paper.terms import FilledFunction
 from ffm.study.output import style
 from ffm.study.sections import line
 from ffm.study.sections.line import GRID, VALUES

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
 
-from ffm.core.checks import Array
-from ffm.filled import FilledFunction
+from ffm.notation import Array
 from ffm.plot import level_curves
 from ffm.problems import Problem
+from ffm.solver.paper.terms import FilledFunction
 from ffm.study.output import style
 from ffm.study.rows import descents_of_filled
 from ffm.study.runs import Experiment, one_run

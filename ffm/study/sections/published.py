@@ -5,7 +5,6 @@ HS is Hock and Schittkowski's collection. data/fmincon has the published figures
 
 import warnings
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,8 @@ from numpy import exp, inf, log
 from scipy.optimize import Bounds, minimize
 
 from ffm import interior_point
-from ffm.core.checks import Array
-from ffm.local import SOLVERS
+from ffm.notation import Array, Function
+from ffm.solver.paper.scipy_solvers import SOLVERS
 
 NEAR = 0.1  # of the published count
 
@@ -78,14 +77,20 @@ def stand_in(case: Case, damped: bool = True) -> pd.DataFrame:
     """A row for its start and each step. `attrs` has all its calls, a failed last search's too."""
     start, low, high = np.array(np.broadcast_arrays(*case[1:]), dtype=float)
     points: list[Array] = []
+    steps: list[tuple[int, float, Array]] = []
 
     def f(x: Array) -> float:
         points.append(x)
         return float(case.f(x))
 
-    gradient = partial(interior_point.differences, partial(np.apply_along_axis, f, 1), low, high)
-    steps = interior_point.iterates(f, gradient, start, low, high, damped)
-    table = pd.DataFrame([(len(points), fx, x) for x, fx in steps], columns=["calls", "f", "x"])
+    def gradient(h: Function, x: Array, hx: float, low: Array, high: Array) -> Array:
+        """It is asked for one at each point that a step reaches."""
+        slopes = interior_point.differences(h, x, hx, low, high)
+        steps.append((len(points), hx, x))
+        return slopes
+
+    interior_point.descend(f, start, low, high, inf, gradient, interior_point.DAMPING * damped)
+    table = pd.DataFrame(steps, columns=["calls", "f", "x"])
     table.attrs["calls"] = len(points)
     return table
 

@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.filled import FilledFunction
 from ffm.problems import PROBLEMS, Problem
 from ffm.study.measures.settings import NO_G, OURS
 from ffm.study.measures.settings import beside_eq6 as beside_eq6
 from ffm.study.output import style
 from ffm.study.readings.reading import Reading
 from ffm.study.runs import Experiment
-from ffm.study.variants import Bowl, Equation, Jumping, Kinked
+from ffm.study.variants import EARLIER, bowl, jumping, kinked
 
 CASES = ("1", "2 (c=0.2)", "4", "7", "9 (n=3)")
 USUAL = [PROBLEMS[name] for name in CASES]
-VERSIONS = {OURS: FilledFunction, "with a kink": Kinked, "with a jump": Jumping, NO_G: Bowl}
+VERSIONS = {OURS: None, "with a kink": kinked, "with a jump": jumping, NO_G: bowl}
 EDGE = 1e-6  # a rough term's minimiser lies on f = f(x*), so a solver ends just outside it
 SETTING = ["function", "descent", "weight", "rho"]
 
@@ -43,7 +42,7 @@ def trial(
     if function in VERSIONS:
         changes |= {"filled": VERSIONS[function], "rho": int(rho)}
     else:
-        changes["filled"] = Equation(int(function.removeprefix("Eq. ")), rho)
+        changes |= {"filled": EARLIER[int(function.removeprefix("Eq. "))], "rho": rho}
     labels = dict(zip([*SETTING, "reading"], (function, descent, weight, rho, name), strict=True))
     return [reading.on(problem, labels, share, **changes) for problem in problems]
 

@@ -2,14 +2,16 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.signal import argrelmin
 
-from ffm.core.checks import Array
-from ffm.filled import LARGEST, FilledFunction, g, g_slope
+from ffm.filled import LARGEST, Filled, eq6, g
+from ffm.notation import Array
 from ffm.problems import PROBLEMS, Problem
+from ffm.solver.paper.terms import FilledFunction, g_slope, gradient_of
 from ffm.study.running.seeds import seed_for
 from ffm.study.sections.line import GRID, PROBLEM, filled_on_grid, minimiser_near
 
@@ -41,10 +43,12 @@ def property_checks(seed: int, trials: int) -> pd.DataFrame:
             far = rng.uniform(low, high, f.n)
         t, huge = -(10 ** rng.uniform(-2, 2)), -(10 ** rng.uniform(-300, 308))
         extremes = g(huge, r, 50 * rho), g_slope(huge, r, 50 * rho)
+        at_x_star = Filled(eq6, f, x_star, P.f_star, r)
+        slopes = gradient_of(1, rho)(at_x_star, far, f(far), partial(f.gradient, far))
         rows.append(
             {
                 "Theorem 1": P(near, f(near)) < P(x_star, P.f_star),
-                "Theorem 2": P.gradient(far, f(far), f.gradient(far)) @ (far - x_star) < 0,
+                "Theorem 2": slopes @ (far - x_star) < 0,
                 "continuous gradient": _is_smooth(t, r, rho),
                 "no overflow": extremes[0] <= r * (math.pi / 2) and abs(extremes[1]) < LARGEST,
             }

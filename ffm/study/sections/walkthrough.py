@@ -10,13 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
 
-from ffm.filled import FilledFunction
-from ffm.settings import Variant
+from ffm.solver.paper.terms import FilledFunction
 from ffm.study.output import style
 from ffm.study.output.files import last_digit
 from ffm.study.runs import Experiment, one_run
 from ffm.study.sections.line import GRID, PROBLEM, draw_f, filled_on_grid, shade_lower_region
-from ffm.study.variants import WITHOUT_G
+from ffm.study.variants import WITHOUT_G, Variant
 from ffm.trace import Step
 
 M = 5
@@ -26,7 +25,7 @@ SUPPLIED = {("conventional", "x1")}  # printed numbers that are our inputs
 
 
 def replay(options: dict[str, Any], seed: int, run: int = 0, g: bool = True) -> OptimizeResult:
-    """A run on Problem 1, by short steps unless the options name another solver."""
+    """A run on Problem 1, by L-BFGS-B unless the options name another solver."""
     variant = Variant() if g else WITHOUT_G
     return one_run(Experiment(PROBLEM, options | {"reading": "literal"}, {}, variant), seed, run)
 

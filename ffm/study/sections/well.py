@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ffm.filled import TERMS, g
+from ffm.filled import g
 from ffm.problems import PROBLEMS, Problem
+from ffm.solver.paper.terms import TERMS
 from ffm.study import stats
 from ffm.study.multistart import controlled
 from ffm.study.output import style
@@ -50,8 +51,8 @@ def counterexample() -> pd.DataFrame:
     points, rows = list(zip(grid.T, CAMEL(grid), strict=True)), []
     for term, filled in TERMS.items():
         for share in (0.1, 1.01, 1000):
-            P = filled(SIDE_MINIMISER, f_star, share * bound)
-            x, fx = points[int(np.argmin([P(*point) for point in points]))]
+            heights = [filled(*point, SIDE_MINIMISER, f_star, share * bound) for point in points]
+            x, fx = points[int(np.argmin(heights))]
             rows.append((term, share, point_text(x.round(2) + 0, 2), fx < f_star))
     return pd.DataFrame(rows, columns=["term", "r_over_bound", "x", "in_lower_region"])
 

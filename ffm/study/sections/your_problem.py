@@ -13,13 +13,13 @@ from scipy.optimize import OptimizeResult
 
 import ffm
 from ffm import plot
-from ffm.api import METHODS
-from ffm.core.checks import Array
+from ffm.notation import Array
 from ffm.problems import PROBLEMS
 from ffm.study import stats
 from ffm.study.output import files, relay, style
 from ffm.study.running.seeds import seed_for
 
+METHODS = ("adaptive", "ruls", "conventional")
 Results = dict[tuple[str, int], OptimizeResult]
 
 

@@ -1,0 +1,1 @@
+"""`ffm.minimize`: checks, budgets and workers round the paper's cycle, and our own method."""

@@ -1,0 +1,77 @@
+"""The cycle: make whichever move is most overdue, on any scale, until patience runs out."""
+
+from collections.abc import Set
+from dataclasses import dataclass
+
+import numpy as np
+
+from ffm.notation import Array
+from ffm.solver.adaptive import tuning
+from ffm.solver.adaptive.confirming import Confirmer
+from ffm.solver.adaptive.moves import Moves
+from ffm.solver.adaptive.scales import Scales
+from ffm.solver.core import checks
+from ffm.solver.core.objective import ROUNDING, Objective
+from ffm.status import Status
+
+
+@dataclass
+class Options:
+    patience: int | None = None  # calls with no lower basin, after which the search ends
+    tol: float = 0.0  # a basin that is lower by no more than this does not count
+
+    def __post_init__(self) -> None:
+        if self.patience is not None:
+            self.patience = checks.count("patience", self.patience)
+
+
+def run(
+    objective: Objective,
+    x0: Array | None,
+    rng: np.random.Generator,
+    options: Options,
+    without: Set[str] = frozenset(),  # ingredients, for the benchmark to measure their worth
+) -> Status:
+    n, confirmer = objective.box.n, Confirmer(objective, rng)
+    scales = Scales(objective, x0, rng, without)
+    found_at = objective.effort
+    while True:
+        objective.end_iteration()
+        while scales.adapt():
+            found_at = objective.effort if scales.is_fresh else found_at
+        each = scales.all
+        # In a narrow valley an abandoned descent is slow to finish, and may yet end lowest.
+        narrow = any(moves.descents.narrow for moves in each)
+        patience = options.patience or n * _patience_for_each_variable(each, narrow)
+        objective.convergence = (objective.effort - found_at) / patience
+        f_star, most_effort = objective.best, found_at + int(tuning.OVERTIME * patience)
+        closing = (tuning.CLOSING if narrow else 1) <= objective.convergence < tuning.OVERTIME
+        unfinished = [moves for moves in each if closing and moves.descents.unfinished]
+        if impatient := objective.convergence >= 1 and not unfinished:
+            moved, settled = zip(*[moves.settle() for moves in each], strict=True)
+            polished = objective.best
+            if scales.zoom():
+                found_at = objective.effort if scales.is_fresh else found_at
+                continue
+            adrift = scales.is_adrift()
+            # Either may have met a lower point, which must be polished in its turn.
+            ending = not polished - objective.best > ROUNDING * abs(polished)
+            moved += (confirmer.confirm(scales.least_sizes, patience),)
+        elif unfinished:
+            moved = (unfinished[objective.nit % len(unfinished)].finish_a_descent(most_effort),)
+        else:
+            overdue = min(each, key=lambda moves: min(moves.charged.values()))
+            moved = (overdue.make_next(most_effort),)
+        if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
+            found_at = objective.effort
+        elif impatient and ending and adrift:
+            return Status.TOO_WIDE
+        elif impatient and ending:
+            return Status.CONVERGED if settled[-1] else Status.UNSETTLED
+
+
+def _patience_for_each_variable(scales: list[Moves], narrow: bool) -> int:
+    """The more basins there are, the likelier that one has been missed."""
+    basins, (each, most) = max(len(moves.descents.values) for moves in scales), tuning.PATIENCE
+    sharing = tuning.WIDE if len(scales) > 2 else 1
+    return min(each * basins, most) * (tuning.LONGER if narrow else 1) * sharing

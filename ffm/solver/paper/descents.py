@@ -1,0 +1,156 @@
+"""The cycle's descents and its trace, with every call of f made through the `Objective`."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ffm import interior_point
+from ffm.filled import Filled
+from ffm.notation import Array, Function
+from ffm.solver.core import checks, gradients
+from ffm.solver.core.objective import Objective
+from ffm.solver.paper import terms
+from ffm.solver.paper.scipy_solvers import SOLVERS
+from ffm.solver.paper.settings import STAND_IN, Settings
+
+AT_THE_EDGE = 0.99  # of the reach: a descent of SciPy's that gets so far goes on from there
+# The most in one of SciPy's line searches. The larger r is, the narrower P's dip. With SciPy's
+# usual 20 the search gives up short of it, and a large r would seem to do harm.
+BACKTRACKS, BACKTRACKS_ON_P = 10, 100
+MOST_TRIES_ON_P = 500  # with a very large r, SciPy's can creep along the dip for thousands
+
+
+class _Left(Exception):
+    """Ends a descent at the point that it carries."""
+
+
+class Descents:
+    """The local solver of the settings. The study changes the attributes for other readings."""
+
+    def __init__(self, objective: Objective, settings: Settings) -> None:
+        self.objective, self._solver, self.reach = objective, settings.solver, settings.reach
+        self.path: list[Array] = []  # the points that the latest descent tried, less differences
+        self.damping = interior_point.DAMPING
+        self.leaves_when_lower = False  # a descent of P, at its first point lower than x*
+        self.filled_gradient: terms.FilledGradient | None = None  # else it takes differences
+        if settings.filled is None and settings.solver != STAND_IN:
+            self.filled_gradient = terms.gradient_of(terms.SIGNS[settings.term], settings.rho)
+
+    def __call__(self, h: Function, x: Array, low: Array, high: Array) -> Array:
+        self.path = []
+        try:
+            if callable(self._solver):
+                return self._by_user(h, x, low, high)
+            if self._solver == STAND_IN:
+                return self._by_stand_in(h, x, low, high)
+            return self._by_scipy(h, x)
+        except _Left as left:
+            return np.asarray(left.args[0])
+
+    def values(self, h: Function, points: Array) -> Array:
+        """At each row, from one batch of calls."""
+        values = self.objective.batch(points)
+        if isinstance(h, Filled):
+            return np.array([h.given(*pair) for pair in zip(points, values.tolist(), strict=True)])
+        return values
+
+    def _height(self, h: Function, x: Array, fx: float) -> float:
+        """Of a point that the solver tries."""
+        self.path.append(x)
+        if not isinstance(h, Filled):
+            return fx
+        if self.leaves_when_lower and fx < h.f_star:
+            raise _Left(x)
+        return h.given(x, fx)
+
+    def _count_steps(self, steps: int) -> None:
+        self.objective.trace.solver_steps[self.objective.phase] += steps
+
+    def _by_stand_in(self, h: Function, x: Array, low: Array, high: Array) -> Array:
+        """Like fmincon it ends at its last step, which need not be the lowest point tried."""
+        objective = self.objective
+        exact = self.filled_gradient if isinstance(h, Filled) else objective.has_gradient
+
+        def value(y: Array) -> float:
+            return self._height(h, y, objective(y))
+
+        def gradient(_: Function, y: Array, hy: float, low: Array, high: Array) -> Array:
+            if exact:
+                slopes = self._gradient(h, y, objective(y))
+            elif objective.many:
+                slopes = self._differences_at_once(h, y, hy)
+            else:
+                slopes = interior_point.differences(h, y, hy, low, high)
+            self._count_steps(len(self.path) > 1)  # the first gradient follows no step
+            return slopes
+
+        return interior_point.descend(value, x, low, high, self.reach, gradient, self.damping)
+
+    def _differences_at_once(self, h: Function, x: Array, hx: float) -> Array:
+        box, points = self.objective.box, np.tile(x, (len(x), 1))
+        ends = list(map(interior_point.nudged, x.tolist(), box.lower.tolist(), box.upper.tolist()))
+        np.fill_diagonal(points, ends)
+        return np.asarray((self.values(h, points) - hx) / (ends - x))
+
+    def _gradient(self, h: Function, x: Array, fx: float) -> Array:
+        of_f = partial(gradients.gradient, self.objective, x, fx)
+        if not isinstance(h, Filled):
+            return of_f()
+        if (height := h.given(x, fx)) == math.inf:
+            return np.zeros(len(x))
+        if self.filled_gradient:
+            return self.filled_gradient(h, x, fx, of_f)
+        steps = gradients.forward_steps(self.objective, x)
+        slopes = (self.values(h, x + np.diag(steps)) - height) / steps
+        return np.where(np.isfinite(slopes), slopes, 0)
+
+    def _by_scipy(self, h: Function, x: Array) -> Array:
+        """It ends at the lowest point that it tried."""
+        objective, box, on_P = self.objective, self.objective.box, isinstance(h, Filled)
+        height = first_height = h(x)
+        latest = x, math.nan
+
+        def value(y: Array) -> float:
+            nonlocal height, x, latest
+            latest = (y := box.clip(y)), gradients.value_before_gradient(objective, y)
+            if (level := self._height(h, *latest)) < height:
+                height, x = level, y
+            if on_P and len(self.path) >= MOST_TRIES_ON_P:
+                raise _Left(x)
+            # A finite wall makes the line search step back.
+            return level if level < math.inf else 2 * first_height - height + 1
+
+        def gradient(y: Array) -> Array:
+            if not self.path or latest[0].tobytes() != y.tobytes():
+                value(y)
+            return self._gradient(h, *latest)
+
+        reaches, backtracks = self.reach * box.width, BACKTRACKS_ON_P if on_P else BACKTRACKS
+        while math.isfinite(height):
+            start, first_height = x, height
+            low, high = box.clip(start - reaches), box.clip(start + reaches)
+            self._count_steps(SOLVERS[self._solver](value, gradient, start, low, high, backtracks))
+            if (abs(x - start) <= AT_THE_EDGE * reaches).all():
+                break
+        return x
+
+    def _by_user(self, h: Function, x: Array, low: Array, high: Array) -> Array:
+        """A point outside the box counts as the nearest one inside."""
+
+        def inside(what: str, point: Any) -> Array:
+            with suppress(ValueError):
+                y = checks.reals(what, point).reshape(x.shape)
+                return np.fmin(np.fmax(y, low), high)
+            raise ValueError(f"{what} must be a point of shape {x.shape}, not {point!r}")
+
+        def value(point: Any) -> float:
+            y = inside("what solver passes to h", point)
+            return self._height(h, y, self.objective(y))
+
+        end = self._solver(value, x.copy(), low.copy(), high.copy())
+        end = end["x"] if isinstance(end, dict) and "x" in end else end  # as SciPy's results are
+        answer = inside("what solver returns", end)
+        return x if np.isnan(np.asarray(end, dtype=float)).any() else answer
