@@ -52,7 +52,7 @@ class Ruls:
         return np.asarray(points[self.values(h, points).argmin()])
 
     def remember(self, points: Array) -> None:
-        self.M.append(np.atleast_2d(points))
+        self.M.append(points.reshape(-1, len(self.low)))
 
 
 class Conventional(Ruls):

@@ -27,7 +27,8 @@ def as_row(problem: Problem, result: OptimizeResult) -> dict[str, Any]:
     last = (trace.of_kind("minimum") or [result])[-1]
     descents = list(descents_of_filled(problem, result))
     fates = [fate for fate, _, _ in descents]
-    walls, near = trace.bounds.T, 1e-3 * np.ptp(trace.bounds, axis=1)
+    (low, high), ends = trace.bounds.T, np.reshape([end.x for *_, end in descents], (-1, problem.n))
+    at_walls = np.minimum(ends - low, high - ends) < 1e-3 * (high - low)
     return {
         "solved": result.fun <= level,
         "fun": result.fun,
@@ -43,7 +44,7 @@ def as_row(problem: Problem, result: OptimizeResult) -> dict[str, Any]:
         "first_hit": next((calls for calls, fun in trace.improvements if fun <= level), math.nan),
         "solver_steps": trace.solver_steps["local"],
         **{fate: fates.count(fate) for fate in FATES},
-        "cornered": sum((abs(end.x - walls) < near).any(axis=0).all() for _, _, end in descents),
+        "cornered": int(at_walls.all(axis=1).sum()),
     }
 
 
@@ -86,5 +87,11 @@ def descents_of_filled(
             minimum, f_star = step, step.fun
         elif step.kind in ("escape", "dead end") and f_star > level:
             # The margin leaves out points that are lower only because x* is not exact.
-            met = problem(step.points.T).min() < f_star - 1e-9 * max(1, abs(f_star))
+            met = _lowest(problem, step) < f_star - 1e-9 * max(1, abs(f_star))
             yield "escaped" if step.fun < f_star else "passed" if met else "missed", minimum, step
+
+
+def _lowest(problem: Problem, descent: Step) -> Any:
+    """f on the way. A lone point, which is all that a compiled run keeps, is quicker as such."""
+    points = np.asarray(descent.points)
+    return problem(points[0]) if len(points) == 1 else problem(points.T).min()

@@ -67,7 +67,11 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
 
 
 def _side_by_side(plan: dict[Path, dict[str, Any]], staging: Path, progress: Progress) -> None:
-    """So that no core waits while a notebook starts or draws. The longest go first."""
+    """So that no core waits while a notebook starts or draws. The longest go first.
+
+    Before them goes one that needs no compiled code, to run while the longest compiles it.
+    """
+    order = sorted(plan, key=lambda path: (title(path) != "your_problem", -seconds(path)))
 
     def one(path: Path) -> None:
         progress.begin(path)
@@ -75,7 +79,7 @@ def _side_by_side(plan: dict[Path, dict[str, Any]], staging: Path, progress: Pro
         progress.end(path)
 
     with workers.shared_among(len(plan)) as lanes, ThreadPoolExecutor(lanes) as pool:
-        jobs = [pool.submit(one, path) for path in sorted(plan, key=seconds, reverse=True)]
+        jobs = [pool.submit(one, path) for path in order]
         try:
             unfinished = set(jobs)
             while unfinished:

@@ -147,7 +147,7 @@ def _mixed(key: Any) -> Any:
 
 
 # These two let compiled code write h(x), as the paper's files do.
-@overload_method(SurfaceType, "__call__")  # type: ignore[untyped-decorator]
+@overload_method(SurfaceType, "__call__")
 def _typed(h, x):  # type: ignore[no-untyped-def]
     return lambda h, x: height(h, x)
 

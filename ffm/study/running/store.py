@@ -49,7 +49,7 @@ def results(function: Callable[[Any], Any], tasks: dict[Any, Any], bar: str = ""
                     store.executemany("INSERT OR IGNORE INTO runs VALUES (?, ?, ?)", rows)
                 stored |= done
                 progress.update(len(done))
-    return {key: pickle.loads(zlib.decompress(stored[name])) for key, name in names.items()}
+    return {key: pickle.loads(_unsealed(stored[name])) for key, name in names.items()}
 
 
 def usable() -> int:
@@ -61,8 +61,8 @@ def usable() -> int:
             if stale := store.execute("DELETE FROM runs WHERE code != ?", [MADE_BY]).rowcount:
                 print(f"Dropped {stale} runs, as the code has changed since.", flush=True)
             rows = store.execute("SELECT result FROM runs").fetchall()
-        return len([zlib.decompress(result) for (result,) in rows])  # which checks each one's sum
-    except (sqlite3.DatabaseError, zlib.error, TypeError, UnicodeError):
+        return len([_unsealed(result) for (result,) in rows])
+    except (sqlite3.DatabaseError, TypeError, UnicodeError):
         print("Dropped the stored runs, as their file is damaged.", flush=True)
         (files.workspace() / FILE).unlink()
         return 0
@@ -96,4 +96,14 @@ def _opened() -> Iterator[sqlite3.Connection]:
 def _do(function: Callable[[Any], Any], code: str, bundle: list[Any]) -> dict[bytes, bytes]:
     if code != source.CODE:
         raise UsageError("a worker has other code in ffm/: restart this, or update the worker")
-    return {name: zlib.compress(pickle.dumps(function(task))) for name, task in bundle}
+    return {name: _sealed(pickle.dumps(function(task))) for name, task in bundle}
+
+
+def _sealed(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(4) + content
+
+
+def _unsealed(stored: bytes) -> bytes:
+    if _sealed(stored[4:]) != stored:
+        raise sqlite3.DatabaseError("a stored run is damaged")
+    return stored[4:]
