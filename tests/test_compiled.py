@@ -1,5 +1,7 @@
 """The compiled runs beside the plain ones."""
 
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +15,7 @@ from ffm.study.experiment import KNOWN, OUR_FORMULAS, Experiment
 from ffm.study.inference.agreement import disagreements
 from ffm.study.multistart import controlled
 from ffm.study.readings.reading import ALGORITHMS, CHOICES, ONE, experiments
-from ffm.study.runs import repeat
+from ffm.study.runs import quick_run, repeat
 from ffm.study.variants import EARLIER, jumping, kinked
 
 
@@ -77,6 +79,22 @@ def test_going_on(shift, monkeypatch):
     reading = replace(ALGORITHMS["short steps"], no_lower=CHOICES["no_lower"][1], direction=ONE)
     plan = experiments({"on": reading}, [PROBLEMS[name] for name in "147"], 12, B=4)
     agree(lambda plan: repeat(plan, shift), plan, monkeypatch)
+
+
+def test_threads_do_not_mix_their_runs(shift):
+    experiment = ALGORITHMS["short steps"].on(PROBLEMS["8"], {})
+
+    def course(run):
+        return quick_run(experiment, shift, run).trace.improvements
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(course, range(200))) == list(map(course, range(200)))
+
+
+def test_without_numba_the_runs_are_plain(monkeypatch, shift):
+    monkeypatch.setattr("ffm.study.experiment.HAS_NUMBA", False)
+    monkeypatch.setitem(sys.modules, "ffm.study.compiled.run", None)
+    assert len(controlled(experiments(ALGORITHMS, [PROBLEMS["1"]], 1), shift)) == 10
 
 
 def test_code_whose_edits_would_go_unnoticed_is_not_compiled():

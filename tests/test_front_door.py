@@ -1,6 +1,7 @@
 """`method="paper"`, and the paper's own files without it."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -15,6 +16,7 @@ from ffm.cycle import Search
 from ffm.filled import eq6
 from ffm.problems import PROBLEMS
 from ffm.ruls import Conventional, Ruls
+from ffm.study.output.files import ROOT
 from ffm.study.readings.reading import ALGORITHMS, SHORT_REACH
 from ffm.study.running.seeds import seed_for
 from ffm.study.runs import one_run
@@ -162,6 +164,15 @@ def test_any_local_solver_descends_both_functions_and_is_counted(unwrap):
 def test_a_mistake_is_named(mistake, message):
     with pytest.raises((TypeError, ValueError), match=message):
         paper(**mistake)
+
+
+def test_the_manual_s_examples_run_and_print_what_it_says(capsys):
+    text = (ROOT / "docs/api.md").read_text("utf-8").partition("### The methods")[2]
+    first, printed, second = re.findall(r"```\w+\n(.*?)```", text, re.DOTALL)[:3]
+    exec(first + second, {})
+    ours = capsys.readouterr().out
+    for line, expected in zip(ours.splitlines(), printed.splitlines(), strict=True):
+        assert line.split()[:-1] == expected.split()[:-1]  # the calls hang on the processor
 
 
 def test_the_table_has_a_row_for_each_cycle():

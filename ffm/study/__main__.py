@@ -15,6 +15,7 @@ from ffm.study.commands import reproduce as notebooks
 from ffm.study.commands.seeds import seeds
 from ffm.study.commands.solve import solve
 from ffm.study.errors import UsageError
+from ffm.study.experiment import HAS_NUMBA
 from ffm.study.output import files
 from ffm.study.running import workers
 
@@ -122,6 +123,8 @@ def main() -> None:
         files.require_a_clone()
         settings = gather(arguments)
         choose_workers(settings)
+        if not HAS_NUMBA and arguments.command in ("reproduce", "readings", "seeds", "everything"):
+            print("Numba is not installed, so this will be several times slower.", flush=True)
         resumable = settings_of(arguments.command)  # the others do no runs
         with workspace.opened(arguments.command, settings) if resumable else nullcontext():
             COMMANDS[arguments.command](settings)

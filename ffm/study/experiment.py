@@ -3,6 +3,7 @@
 import uuid
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from importlib.util import find_spec
 from typing import Any
 
 from ffm.problems import PROBLEMS, Problem
@@ -15,6 +16,7 @@ KNOWN = PROBLEMS | TWENTY
 OUR_FORMULAS = (*BOWLS, *EARLIER.values())
 PAPER_METHODS = ("paper", "ruls", "conventional")
 OF_G = ("r", "rho", "r_growth", "term", "filled")  # these bear only on the lower region
+HAS_NUMBA = find_spec("numba") is not None  # an environment made for an earlier release has none
 OPTIONS = {field.name for field in fields(Settings)}
 
 
@@ -50,7 +52,8 @@ class Experiment:
     @cached_property
     def can_be_compiled(self) -> bool:
         """So it can if the stand-in makes every descent, by its own differences."""
-        if not (self.is_ours and (settings := self.settings) and type(self.variant) is Variant):
+        settings = self.settings
+        if not (HAS_NUMBA and self.is_ours and settings and type(self.variant) is Variant):
             return False
         exact = self.options.get("jac") or self.variant.takes_formula(settings)
         stopped = "target" in self.options  # which compiled code does only between descents

@@ -88,7 +88,7 @@ class Variant:
         formula = settings.formula
         if not (self.takes_formula(settings) and formula in BOWLS):
             return None
-        sign = 0 if formula is bowl else terms.SIGNS[settings.term]
+        sign = 0 if formula is bowl else -1 if formula is terms.well else 1
         return terms.gradient_of(sign, 1 if formula is kinked else settings.rho)
 
     def change(self, settings: Settings, search: Search, descents: Any) -> None:

@@ -5,6 +5,7 @@ import inspect
 import os
 import pickle
 import shutil
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -26,16 +27,17 @@ MODULES = earlier, filled, interior_point, problems, terms, twenty, variants, su
 OPTIONS = {"error_model": "numpy"}  # 1/0 is infinite, as in the plain code
 KEPT = 3  # folders of compiled code, of which the latest used stay
 _known: set[FunctionType] = set()
+_one_thread = threading.Lock()  # a Dask worker has several, and Numba's settings are global
 
 
 @cache
 def compiled(function: Any, signature: Any) -> Callable[..., Any]:
-    for each in (function, surface.height):
-        _register(each)
     name = f"{function.__module__}-{function.__code__.co_firstlineno}"
     folder = _folder() / name
     # One process compiles it while any others wait, and they then load it.
-    with turn(f"compiling-{name}"):
+    with _one_thread, turn(f"compiling-{name}"):
+        for each in (function, surface.height):
+            _register(each)
         try:
             return _loaded_or_compiled(function, signature, folder)
         except (EOFError, pickle.UnpicklingError):  # as after a power cut

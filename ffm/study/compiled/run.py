@@ -1,6 +1,7 @@
 """The one cycle, in Python, given compiled parts. It stands for `ffm.minimize` where it can."""
 
 import math
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -37,8 +38,8 @@ def _entries() -> tuple[Any, ...]:
 
 
 @cache
-def _surface(f: Callable[..., Any], formula: Callable[..., Any]) -> Any:
-    """Handing Numba a function is slow, so each pair's runs take turns with one."""
+def _surface(f: Callable[..., Any], formula: Callable[..., Any], _thread: int) -> Any:
+    """Handing Numba a function is slow, so a thread's runs of each pair take turns with one."""
     parts = compiled(f, OF_F), compiled(formula, OF_P)
     return compiled(surface.new, (types.FunctionType(OF_F), types.FunctionType(OF_P)))(*parts)
 
@@ -64,11 +65,11 @@ class CompiledRun:
     ) -> None:
         self._settings, self._variant, self._box = settings, variant, _box(*problem.bounds)
         self._descend, self._values, begin, self._outcome = _entries()
-        self._h, self._maxfun = _surface(problem.formula, settings.formula), maxfun
+        self._h = _surface(problem.formula, settings.formula, threading.get_ident())
         begin(self._h, settings.rho, maxfun, target)
         self.damping, self.leaves_when_lower = interior_point.DAMPING, False
         self._trace = Trace(np.array(problem.bounds, dtype=float))
-        self._phase, self._calls, self._target = "sample", 0, target
+        self._phase, self._calls, self._maxfun, self._target = "sample", 0, maxfun, target
         self._end, self._f_end, self._lowest = self._box.lower, math.nan, self._box.lower
 
     def search(self, rng: np.random.Generator) -> Status:
