@@ -66,7 +66,7 @@ def descend(
     if _errors(A, s, g, _first_multipliers(A, s, g, 0.0), 0.0)[0] < OPTIMALITY:
         return x
     mu, steps_at_mu, calls = 0.1, 0, 1 + len(x)
-    z = _first_multipliers(A, s, g, mu)
+    z, A_squared = _first_multipliers(A, s, g, mu), A * A
 
     for _ in range(MOST_STEPS):
         error, error_at_mu = _errors(A, s, g, z, mu)
@@ -77,7 +77,7 @@ def descend(
 
         # Newton's step on ∇h = Aᵀz and sz = μ, with z's part eliminated
         downhill = (mu / s).dot(A) - g
-        dx = _solve(H + np.diag((z / s).dot(np.abs(A))), downhill)
+        dx = _solve(H + np.diag((z / s).dot(A_squared)), downhill)
         ds = A.dot(dx)
         dz = (mu - z * ds) / s - z
         step = _share(s, ds) * dx
@@ -164,7 +164,7 @@ def _bfgs(H: Array, step: Array, y: Array, damping: float) -> Array:
         y, found = theta * y + (1 - theta) * Hs, damping * expected
     if not (found > 0 and expected > 0):
         return H
-    return np.asarray(H + np.outer(y, y / found) - np.outer(Hs, Hs / expected))
+    return np.asarray(H + y[:, None] * (y / found) - Hs[:, None] * (Hs / expected))
 
 
 def _norm(vector: Array) -> float:

@@ -1,7 +1,8 @@
 """A real problem with a known answer, as the default of the last notebook."""
 
+from functools import cache
+
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from ffm.notation import Array
 
@@ -15,5 +16,13 @@ LOWEST_ENERGIES = {
 def lennard_jones(x: Array) -> float:
     """The energy of atoms at the rows of x.reshape(-1, 3). Infinite where two meet."""
     with np.errstate(divide="ignore", over="ignore"):
-        attraction = pdist(x.reshape(-1, 3), "sqeuclidean") ** -3.0
-        return float(4 * (attraction * (attraction - 1)).sum())
+        gaps = _pairs(len(x) // 3).dot(x.reshape(-1, 3))
+        attraction = np.vecdot(gaps, gaps) ** -3.0
+        return float(4 * attraction.dot(attraction - 1))
+
+
+@cache
+def _pairs(atoms: int) -> Array:
+    """A row for each, which subtracts one atom from the other. SciPy's `pdist` is slower."""
+    first, second = np.eye(atoms)[list(np.triu_indices(atoms, 1))]
+    return np.asarray(first - second)

@@ -82,7 +82,7 @@ def _again(
         budgets[key] = max(calls, budgets.get(key, 0))
     first_of = {names[key]: first for key, first in firsts.items()}
     tasks = {(*key, most): (first_of[key[0]], *key[1:], most) for key, most in budgets.items()}
-    records = store.results(_restarts, tasks, bar and control)
+    records = store.results(_restarts, tasks, bar and control, quick=True)
     levels = {name: stats.solved_level(first.problem.minimum) for name, first in first_of.items()}
     controls = []
     for key, allowed in zip(keys, rows.nfev, strict=True):

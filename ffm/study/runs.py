@@ -73,14 +73,14 @@ def repeat(
     firsts: dict[Key, Run] = {}
     for run in plan:
         firsts.setdefault(run.key(run.whatever_g), run)
-    done = store.results(_done, firsts, bar)
+    done = store.results(_done, firsts, bar, quick=True)
     found = [done[run.key(run.whatever_g)] for run in plan]
     others = {
         run.key(run.own): run
         for run, first in zip(plan, found, strict=True)
         if not first.serves(run)
     }
-    rows = store.results(_row, others, bar and f"{bar}, where g acts")
+    rows = store.results(_row, others, bar and f"{bar}, where g acts", quick=True)
     return pd.DataFrame(
         {"problem": run.experiment.problem.name, **run.experiment.labels, "run": run.number}
         | (rows.get(run.key(run.own)) or first.row)

@@ -16,6 +16,7 @@ from ffm.study.output.files import ROOT
 from ffm.study.running import workers
 
 STAGES = {"readings": 1, "claims": 1, "article": 2}  # they read what earlier stages make
+PLAIN = ("your_problem", "walkthrough", "filled_function", "benchmark")
 
 
 def notebooks() -> list[Path]:
@@ -67,11 +68,10 @@ def run(chosen: list[Path], given: dict[str, str], folder: Path) -> None:
 
 
 def _side_by_side(plan: dict[Path, dict[str, Any]], staging: Path, progress: Progress) -> None:
-    """So that no core waits while a notebook starts or draws. The longest go first.
-
-    Before them goes one that needs no compiled code, to run while the longest compiles it.
-    """
-    order = sorted(plan, key=lambda path: (title(path) != "your_problem", -seconds(path)))
+    """So that no core waits while a notebook starts or draws."""
+    order = sorted(plan, key=seconds, reverse=True)
+    # While the longest compiles the solver, the other lane has those that need no compiled code.
+    order[1:] = sorted(order[1:], key=lambda path: title(path) not in PLAIN)
 
     def one(path: Path) -> None:
         progress.begin(path)

@@ -22,13 +22,15 @@ FILE = "runs.sqlite"
 MADE_BY = f"{source.CODE[:16]} {np.__version__} {scipy.__version__}"
 # Runs are sent and stored in bundles: enough to share the work evenly, and small enough that an
 # interruption loses little.
-BUNDLES, LARGEST_BUNDLE = 200, 16
+BUNDLES, LARGEST_BUNDLE, LARGEST_IF_QUICK = 200, 16, 128
 WAIT_SECONDS = 30  # for another process to let go of the file
 # With these the file may be sound.
 UNAVAILABLE = re.compile("SQLITE_(BUSY|LOCKED|CANTOPEN|IOERR|FULL|READONLY|PERM)")
 
 
-def results(function: Callable[[Any], Any], tasks: dict[Any, Any], bar: str = "") -> dict[Any, Any]:
+def results(
+    function: Callable[[Any], Any], tasks: dict[Any, Any], bar: str = "", quick: bool = False
+) -> dict[Any, Any]:
     """`function` of each task, by key. A key's repr must tell its experiment and its seed."""
     names = {key: hashlib.sha256(repr((function.__name__, key)).encode()).digest() for key in tasks}
     with _opened() as store:
@@ -39,7 +41,7 @@ def results(function: Callable[[Any], Any], tasks: dict[Any, Any], bar: str = ""
         )
         store.commit()
         missing = [(name, tasks[key]) for key, name in names.items() if name not in stored]
-        size = min(1 + len(missing) // BUNDLES, LARGEST_BUNDLE)
+        size = min(1 + len(missing) // BUNDLES, LARGEST_IF_QUICK if quick else LARGEST_BUNDLE)
         bundles = (missing[first : first + size] for first in range(0, len(missing), size))
         look: Any = {"unit": "run", "ncols": 88, "disable": not bar}
         with tqdm(None, bar, len(tasks), initial=len(tasks) - len(missing), **look) as progress:
