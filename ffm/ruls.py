@@ -31,7 +31,9 @@ class Ruls:
 
     def start(self, h: Function, x: Array) -> Array:
         # Step 1. The paper leaves a undefined while M holds x alone.
-        distances = np.sqrt(np.square(np.concatenate(self.M) - x).sum(axis=1))
+        gaps = np.concatenate(self.M, dtype=float)
+        gaps -= x  # in place, as M grows large
+        distances = np.sqrt(np.square(gaps, out=gaps).sum(axis=1))
         others = distances[distances > 0]
         a = others.sum() / len(others) if len(others) else np.linalg.norm(self.high - self.low) / 2
 

@@ -17,6 +17,9 @@ from papermill.execute import ERROR_MARKER_TAG
 from ffm.study.errors import NotYetRun, UsageError
 from ffm.study.output import files, quoting
 
+# Imports and runs make millions of small objects, and Python's default looks them over too often.
+SELDOM_COLLECT = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)"
+
 
 class Kernel(AsyncKernelManager):
     """Lets one thread stop the notebooks that others are running."""
@@ -48,6 +51,8 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
     # A user's files may lie in the clone, where they must not hide the modules that we import.
     safe_path = f"--InteractiveShellApp.ignore_cwd={'function' in parameters}"
+    # Tidying up takes a second. Only workers or a user's function may leave anything to tidy.
+    tidy = "function" in parameters or os.environ.get("FFM_WORKERS") != "1"
     try:
         papermill.execute_notebook(
             _literal(source),
@@ -56,7 +61,9 @@ def execute(source: Path, parameters: dict[str, Any], folder: Path) -> None:
             kernel_name="python3",
             kernel_manager_class=Kernel,
             progress_bar=False,
-            extra_arguments=["--log-level=CRITICAL", safe_path],
+            shutdown_kernel="graceful" if tidy else "immediate",
+            request_save_on_cell_execute=False,
+            extra_arguments=["--log-level=CRITICAL", safe_path, SELDOM_COLLECT],
         )
     except Exception as error:
         if getattr(error, "ename", None) != NotYetRun.__name__:

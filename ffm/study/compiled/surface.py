@@ -38,6 +38,7 @@ SURFACE = SurfaceType(
         ("rho", REAL),
         ("maxfun", REAL),
         ("target", REAL),
+        ("calls", WHOLE),
         ("seen", types.DictType(KEY, REAL)),
         ("improvements", types.List(types.UniTuple(REAL, 2))),
         ("best_x", POINT),
@@ -49,7 +50,8 @@ SURFACE = SurfaceType(
         ("r", REAL),
         # Of the descent
         ("gradients", WHOLE),
-        ("nudging", types.boolean),
+        ("nudging", types.boolean),  # whether it is taking differences
+        ("paid", types.boolean),  # and whether it has taken these very ones before
         ("lowest_x", POINT),  # of the points tried, less the differences
         ("lowest", REAL),
         ("leave_below", REAL),
@@ -66,16 +68,17 @@ def new(f: Any, formula: Any) -> Any:
 def begin(h: Any, rho: float, maxfun: float, target: float) -> None:
     h.rho, h.maxfun, h.target = rho, maxfun, target
     h.seen, h.improvements = Dict.empty(KEY, REAL), [(0.0, math.inf)]
-    h.best, h.g_acted, h.leave_below = math.inf, False, -math.inf
+    h.calls, h.best, h.g_acted = 0, math.inf, False
+    h.nudging, h.leave_below = False, -math.inf
 
 
 def values(h: Any, points: Array, x_star: Array, f_star: float, r: float) -> tuple[Array, int]:
     """h at each row, and the calls so far."""
-    h.x_star, h.f_star, h.r, h.nudging = x_star, f_star, r, True
+    h.x_star, h.f_star, h.r = x_star, f_star, r
     heights = np.zeros(len(points))
     for i in range(len(points)):
         heights[i] = h(points[i])
-    return heights, len(h.seen)
+    return heights, h.calls
 
 
 def descend(
@@ -91,13 +94,13 @@ def descend(
     leave_below: float,
 ) -> tuple[Array, float, Array, int, int]:
     """Its end, f there, the point tried at which f was lowest, its steps, and the calls so far."""
-    h.x_star, h.f_star, h.r, h.nudging = x_star, f_star, r, False
+    h.x_star, h.f_star, h.r = x_star, f_star, r
     h.gradients, h.lowest_x, h.lowest, h.leave_below = 0, x, math.inf, leave_below
     end = interior_point.descend(h, x, low, high, reach, _gradient, damping)
     if h.lowest < leave_below:
         end = h.lowest_x
     h.leave_below = -math.inf
-    return end, _counted(h, end), h.lowest_x, max(h.gradients - 1, 0), len(h.seen)
+    return end, _remembered(h, end), h.lowest_x, max(h.gradients - 1, 0), h.calls
 
 
 def outcome(h: Any) -> tuple[Any, Array, bool]:
@@ -105,7 +108,10 @@ def outcome(h: Any) -> tuple[Any, Array, bool]:
 
 
 def _gradient(h: Any, x: Array, hx: float, low: Array, high: Array) -> Array:
-    h.gradients, h.nudging = h.gradients + 1, True
+    """Most calls are these. It is far quicker to remember them together than one by one."""
+    key = ~_key(x)
+    h.gradients, h.nudging, h.paid = h.gradients + 1, True, key in h.seen
+    h.seen[key] = 0.0
     slopes = interior_point.differences(h, x, hx, low, high)
     h.nudging = False
     return slopes
@@ -115,31 +121,44 @@ def height(h: Any, x: Array) -> float:
     """NaN ends a descent, so that is the answer once there is reason to leave."""
     if h.lowest < h.leave_below:
         return math.nan
-    fx = _counted(h, x)
-    if fx < h.lowest and not h.nudging:
-        h.lowest_x, h.lowest = x, fx
+    if h.nudging:
+        fx = h.f(x) if h.paid else _counted(h, x)
+    else:
+        fx = _remembered(h, x)
+        if fx < h.lowest:
+            h.lowest_x, h.lowest = x, fx
     if not h.r:
-        return fx
+        return float(fx)
     h.g_acted |= fx < h.f_star
     if h.lowest < h.leave_below:
         return math.nan
     return float(h.formula(x, fx, h.x_star, h.f_star, h.r, h.rho))
 
 
+def _remembered(h: Any, x: Array) -> float:
+    """f(x). As in `Objective`, no point is paid for twice."""
+    key = _key(x)
+    if key not in h.seen:
+        h.seen[key] = _counted(h, x)
+    return float(h.seen[key])
+
+
 def _counted(h: Any, x: Array) -> float:
-    """f(x). As in `Objective`, no point is paid for twice, and a 64-bit hash stands for it."""
-    key = np.uint64(0)
-    for bits in x.view(np.uint64):
-        key = _mixed(_mixed(key ^ bits))
-    if key in h.seen:
-        return float(h.seen[key])
-    if len(h.seen) >= h.maxfun or h.best <= h.target:
+    if h.calls >= h.maxfun or h.best <= h.target:
         return math.nan
-    h.seen[key] = fx = h.f(x)
+    fx, h.calls = h.f(x), h.calls + 1
     if fx < h.best:
         h.best_x, h.best = x.copy(), fx
-        h.improvements.append((float(len(h.seen)), fx))
+        h.improvements.append((float(h.calls), fx))
     return float(fx)
+
+
+def _key(x: Array) -> Any:
+    """A 64-bit hash stands for a point."""
+    key = np.uint64(1)
+    for bits in x.view(np.uint64):
+        key = _mixed(_mixed(key ^ bits))
+    return key
 
 
 def _mixed(key: Any) -> Any:
