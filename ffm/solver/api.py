@@ -9,7 +9,6 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ffm.notation import Array
-from ffm.solver.adaptive import search
 from ffm.solver.core import checks
 from ffm.solver.core.box import Box, read_bounds
 from ffm.solver.core.calling import as_caller, ways_to_call
@@ -34,8 +33,7 @@ class Method(NamedTuple):
     run: Callable[..., Status]  # of the objective, the start, the generator and the options
 
 
-METHODS = {
-    "adaptive": Method(search.Options, search.run),
+PAPER_METHODS = {
     "ruls": Method(Settings, assembly.run),
     "conventional": Method(ConventionalSettings, assembly.run),
     "paper": Method(PaperSettings, assembly.run),
@@ -176,8 +174,13 @@ def _search(
 def _method(method: Any, options: dict[str, Any], tol: float | None) -> tuple[Any, Any]:
     """Its search, and its checked options."""
     if not isinstance(method, Method):
-        checks.one_of("method", method, METHODS)
-    kind, run = METHODS.get(method, method)
+        checks.one_of("method", method, ["adaptive", *PAPER_METHODS])
+    if method == "adaptive":
+        from ffm.solver.adaptive import search  # it brings scipy.stats, which is slow to load
+
+        kind, run = Method(search.Options, search.run)
+    else:
+        kind, run = PAPER_METHODS.get(method, method)
     known = [field.name for field in dataclasses.fields(kind) if field.name != "tol"]
     for name in options:
         if name not in known:

@@ -10,7 +10,6 @@ from contextlib import nullcontext
 from ffm.study import tables
 from ffm.study.claims import ledger
 from ffm.study.commands import changes, parameters, workspace
-from ffm.study.commands import readings as screen
 from ffm.study.commands import reproduce as notebooks
 from ffm.study.commands.seeds import seeds
 from ffm.study.commands.solve import solve
@@ -47,6 +46,8 @@ def benchmark(settings: Settings) -> None:
 
 
 def readings(settings: Settings) -> None:
+    from ffm.study.commands import readings as screen
+
     print(f"The readings are in {os.path.relpath(screen.readings(settings))}.")
 
 
@@ -82,7 +83,7 @@ def settings_of(command: str) -> set[str]:
     if command == "benchmark":
         return WORKERS | {"seed", "solvers", "suites"}
     if command == "readings":
-        return WORKERS | screen.SETTINGS
+        return WORKERS | {"seed", "first"}
     return WORKERS if command in ("seeds", "everything") else set()
 
 

@@ -7,14 +7,13 @@ from importlib.util import find_spec
 from typing import Any
 
 from ffm.problems import PROBLEMS, Problem
-from ffm.solver.api import METHODS
+from ffm.solver.api import PAPER_METHODS
 from ffm.solver.paper.settings import STAND_IN, Settings
 from ffm.study.twenty import TWENTY
 from ffm.study.variants import BOWLS, EARLIER, Variant, bowl
 
 KNOWN = PROBLEMS | TWENTY
 OUR_FORMULAS = (*BOWLS, *EARLIER.values())
-PAPER_METHODS = ("paper", "ruls", "conventional")
 OF_G = ("r", "rho", "r_growth", "term", "filled")  # these bear only on the lower region
 HAS_NUMBA = find_spec("numba") is not None  # an environment made for an earlier release has none
 OPTIONS = {field.name for field in fields(Settings)}
@@ -34,7 +33,7 @@ class Experiment:
         rest = {k: v for k, v in self.options.items() if k not in ("method", "jac", "target")}
         if self.options.get("method") not in PAPER_METHODS or not rest.keys() <= OPTIONS:
             return None
-        return self.variant.on(METHODS[self.options["method"]].options(**rest))
+        return self.variant.on(PAPER_METHODS[self.options["method"]].options(**rest))
 
     @cached_property
     def is_ours(self) -> bool:

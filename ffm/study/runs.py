@@ -23,7 +23,6 @@ from ffm.solver.paper import assembly
 from ffm.solver.paper.descents import Descents
 from ffm.solver.paper.settings import Settings
 from ffm.status import Status
-from ffm.study.experiment import PAPER_METHODS
 from ffm.study.experiment import Experiment as Experiment
 from ffm.study.rows import PHASES as PHASES
 from ffm.study.rows import as_row
@@ -91,9 +90,9 @@ def repeat(
 def one_run(experiment: Experiment, seed: int, run: int) -> OptimizeResult:
     """By `ffm.minimize`, uncompiled. `g_acted` says whether P was ever given a lower f."""
     problem, options, lower = experiment.problem, experiment.options, set[bool]()
-    if (method := options.get("method")) in PAPER_METHODS:
+    if (method := options.get("method")) in api.PAPER_METHODS:
         changed = partial(_changed_run, experiment, lower)
-        options = options | {"method": api.METHODS[method]._replace(run=changed)}
+        options = options | {"method": api.PAPER_METHODS[method]._replace(run=changed)}
     result = ffm.minimize(problem, problem.bounds, rng=seed_for(seed, problem.name, run), **options)
     if "best_x" in result:  # a row has the last minimiser in columns of its own
         result.update(x=result.best_x, fun=result.best_fun)

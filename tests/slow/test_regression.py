@@ -99,7 +99,7 @@ def imported(archive):
         for name in [name for name in sys.modules if name.partition(".")[0] == "ffm"]:
             del sys.modules[name]
         package = importlib.import_module("ffm")
-        assert package.minimize  # which loads the rest
+        package.minimize(sum, [(0, 1)], maxfun=1)  # which loads the rest
     assert package.__file__.startswith(str(archive))
     return package
 

@@ -14,7 +14,6 @@ from ffm.study.rows import AS_PRINTED, METHOD, SHORT_STEPS
 from ffm.study.screen import design, follow_up, summary, trials, tuning
 
 SEED = 100  # settings are tuned on this one, so no verdict may be reported on it
-SETTINGS = {"seed", "first"}
 READERS = ("readings", "well", "claims", "article")  # the notebooks that show its results
 ABOUT = {
     "readings": "One row a reading: its choices, fingerprints and results",

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import fdtrc
 
 from ffm.study.readings.reading import CHOICES, in_words
 
@@ -30,7 +30,7 @@ def effects(readings: pd.DataFrame, outcome: pd.Series) -> pd.DataFrame:
         _, without, fewer = fit([other for other in choices if other != name])
         ratio = (without - misfit) / max(rank - fewer, 1) / (misfit / spare)
         own = pd.Series(weights[name].to_numpy(), answers[name].columns.astype(object))
-        chance = float(f"{stats.f.sf(ratio, max(rank - fewer, 1), spare):.3g}")
+        chance = float(f"{fdtrc(max(rank - fewer, 1), spare, max(ratio, 0)):.3g}")
         ends = (in_words(name, answer) for answer in (own.idxmax(), own.idxmin()))
         rows.append((name, *ends, round(np.ptp(own), 4), chance))
     return pd.DataFrame(rows, columns=["choice", "best", "worst", "gap_points", "chance"])
