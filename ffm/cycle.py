@@ -29,7 +29,7 @@ class Search:
     B: int = 1000
     r: float = 100.0
     r_growth: float = 10.0
-    delta: float = 1e-3
+    delta: float = 1e-3  # Note (2): ‖∇P‖ = 2δ there, which is above the solver's tolerance
     k: int = 1
     axis: int = 0  # Step 5 names no i, so it goes on from its last success
 
@@ -45,10 +45,10 @@ class Search:
 
         while True:
             # Step 3
-            x = self.ruls.start(f, x)
+            x = self.ruls.start(f, x)  # RULS's Steps 1 to 3
             self.record("start", x)
-            x_star = self.solver(f, x, self.low, self.high)
-            f_star = f(x_star)
+            x_star = self.solver(f, x, self.low, self.high)  # its Step 4
+            f_star = f(x_star)  # its Step 5
             self.ruls.remember(x_star)
             self.record("minimum", x_star)
 
@@ -79,7 +79,7 @@ class Search:
             if self.f(x_prime) < P.f_star:
                 self.axis = i + 1
                 return x_prime
-            self.record("dead end", x_prime)
+            self.record("dead end", x_prime)  # at a wall, not a stable point, so M does not get it
         return None
 
     def descend_filled(self, P: Filled, x: Array) -> Array:

@@ -1,6 +1,7 @@
 """The earlier filled functions of §2.2, as printed, faults and all.
 
-Each takes the distance ‖x − x*‖ and f(x), as scalars or arrays.
+Each takes the distance ‖x − x*‖ and f(x), as scalars or arrays. study/variants.py has them in the
+form that the cycle takes.
 """
 
 from typing import Any

@@ -41,7 +41,7 @@ class Ruls:
         Y = self.draw(np.maximum(x - a / self.m, self.low), np.minimum(x + a / self.m, self.high))
         self.remember(Y)
 
-        # Step 3
+        # Step 3. Of points that tie, X₁ keeps the first.
         best = self.lowest(h, np.concatenate([x[None], Y]))
         self.record("sample", best, Y, float(a))
         return best

@@ -83,6 +83,14 @@ def test_x_is_step_6_s_answer_and_the_best_point_is_beside_it():
     assert (result.x, result.fun) == (pytest.approx([-0.1964], abs=1e-4), ONE(result.x))
     assert result.best_fun == min(values) == ONE(result.best_x) < -2
     assert (result.xl.tolist(), result.nfev, result.success) == ([[*result.x]], len(values), True)
+    assert "passed a lower point" in result.message
+    assert "passed a lower point" not in paper(**EXAMPLE).message
+
+
+def test_a_descent_that_the_solver_s_limits_cut_off_is_mentioned():
+    assert "stopped short" in paper(**EXAMPLE | {"reach": 1e-4}, B=1).message
+    assert "stopped short" in paper(scipy.optimize.rosen, [(-2, 2)] * 50, B=1).message
+    assert "stopped short" not in paper(**EXAMPLE).message
 
 
 @pytest.mark.parametrize("limit", [{"maxfun": 3}, {"maxfun": 40}, {"target": -1}])
@@ -155,6 +163,7 @@ def test_any_local_solver_descends_both_functions_and_is_counted(unwrap):
         ({"filled": eq6, "term": "well"}, "filled or term, not both"),
         ({"solver": lambda h, x: x}, r"solver must take \(h, x, low, high\)"),
         ({"solver": lambda *_: None}, "what solver returns must be a point"),
+        ({"solver": lambda *_: [np.nan]}, "what solver returns must be a point"),
         ({"solver": lambda h, x, *_: (x, h(x))}, "what solver returns must be a point"),
         ({"solver": lambda h, x, *_: x, "reach": 0.1}, "reach cannot limit a solver of your own"),
         ({"ruls": "no"}, "ruls must be True or False"),

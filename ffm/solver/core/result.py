@@ -9,6 +9,7 @@ from ffm.solver.core.objective import Objective
 from ffm.status import MESSAGES, Status
 
 AT_STEP_6 = Status.CONVERGED, Status.MAXITER, Status.TOO_WIDE
+AS_LOW = 1e-6  # of f: a descent's own differences may be a little lower than its end
 
 
 def best_so_far(objective: Objective) -> OptimizeResult:
@@ -44,6 +45,8 @@ def final_result(
         result.update(best_x=result.x, best_fun=result.fun)
     if answered := by_step_6 and status in AT_STEP_6 and bool(minima):
         result.update(x=minima[-1].x.copy(), fun=minima[-1].fun)
+        passed = result.best_fun < result.fun - AS_LOW * max(1, abs(result.fun))
+        remarks["But it passed a lower point, which is best_x."] = passed
     xl, funl = distinct_minima(objective, with_best=not answered)
     result.update(
         success=status is (Status.TARGET_REACHED if had_target else Status.CONVERGED),

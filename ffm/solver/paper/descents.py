@@ -21,6 +21,10 @@ AT_THE_EDGE = 0.99  # of the reach: a descent of SciPy's that gets so far goes o
 # usual 20 the search gives up short of it, and a large r would seem to do harm.
 BACKTRACKS, BACKTRACKS_ON_P = 10, 100
 MOST_TRIES_ON_P = 500  # with a very large r, SciPy's can creep along the dip for thousands
+CUT_OFF = (
+    "The last descent of f reached the local solver's limit on calls or steps, so it may have "
+    "stopped short of a minimum."
+)
 
 
 class _Left(Exception):
@@ -73,21 +77,29 @@ class Descents:
         """Like fmincon it ends at its last step, which need not be the lowest point tried."""
         objective = self.objective
         exact = self.filled_gradient if isinstance(h, Filled) else objective.has_gradient
+        taken = 0  # gradients
 
         def value(y: Array) -> float:
             return self._height(h, y, objective(y))
 
         def gradient(_: Function, y: Array, hy: float, low: Array, high: Array) -> Array:
+            nonlocal taken
             if exact:
                 slopes = self._gradient(h, y, objective(y))
             elif objective.many:
                 slopes = self._differences_at_once(h, y, hy)
             else:
                 slopes = interior_point.differences(h, y, hy, low, high)
-            self._count_steps(len(self.path) > 1)  # the first gradient follows no step
+            self._count_steps(taken > 0)  # the first follows no step
+            taken += 1
             return slopes
 
-        return interior_point.descend(value, x, low, high, self.reach, gradient, self.damping)
+        end = interior_point.descend(value, x, low, high, self.reach, gradient, self.damping)
+        if not isinstance(h, Filled):
+            calls = len(self.path) + taken * len(x)
+            cut_off = calls > interior_point.MOST_CALLS or taken > interior_point.MOST_STEPS
+            (objective.remarks.add if cut_off else objective.remarks.discard)(CUT_OFF)
+        return end
 
     def _differences_at_once(self, h: Function, x: Array, hx: float) -> Array:
         box, points = self.objective.box, np.tile(x, (len(x), 1))
@@ -140,17 +152,19 @@ class Descents:
     def _by_user(self, h: Function, x: Array, low: Array, high: Array) -> Array:
         """A point outside the box counts as the nearest one inside."""
 
-        def inside(what: str, point: Any) -> Array:
+        def inside(what: str, point: Any, may_be_nan: bool = False) -> Array:
             with suppress(ValueError):
-                y = checks.reals(what, point).reshape(x.shape)
-                return np.fmin(np.fmax(y, low), high)
+                if (
+                    not np.isnan(y := checks.reals(what, point).reshape(x.shape)).any()
+                    or may_be_nan
+                ):
+                    return np.fmin(np.fmax(y, low), high)
             raise ValueError(f"{what} must be a point of shape {x.shape}, not {point!r}")
 
         def value(point: Any) -> float:
-            y = inside("what solver passes to h", point)
+            y = inside("what solver passes to h", point, may_be_nan=True)
             return self._height(h, y, self.objective(y))
 
         end = self._solver(value, x.copy(), low.copy(), high.copy())
         end = end["x"] if isinstance(end, dict) and "x" in end else end  # as SciPy's results are
-        answer = inside("what solver returns", end)
-        return x if np.isnan(np.asarray(end, dtype=float)).any() else answer
+        return inside("what solver returns", end)

@@ -115,7 +115,7 @@ def points_in(text: str) -> list[Array]:
 
 
 def point_text(x: Array, decimals: int = 4) -> str:
-    return "(" + "; ".join(f"{value:z.{decimals}f}" for value in x.tolist()) + ")"
+    return "(" + "; ".join(f"{value:z.{decimals}f}" for value in np.asarray(x).tolist()) + ")"
 
 
 def last_digit(printed: str) -> float:

@@ -24,6 +24,8 @@ CONTROLS = {METHOD: "method"} | NAMES
 
 def numbers(read: Read) -> dict[str, str]:
     found = _stand_in(read) | _verdicts(read)
+    strict = read("smoothness_strict").set_index("function")
+    found["short_kink_strict_lead"] = _shown(strict.loc["with a kink"], "behind_points")
     for algorithm, prefix in READINGS.items():
 
         def own(name: str, algorithm: str = algorithm) -> pd.DataFrame:
