@@ -195,7 +195,7 @@ def test_every_setting_of_the_switch_shows_its_reading_s_saved_results(visit):
         assert page.locator("#readings li").all_inner_texts() == [
             f"{'Yes' if reading[name] else 'No'}: {words}" for name, words in FINGERPRINTS.items()
         ]
-    assert page.input_value("[name=solver]") == "short steps of 0.1"  # the last variation's
+    assert page.input_value("[name=solver]") == "short steps of 0.07"  # the last variation's
     move(page, rank="f")
     assert page.input_value("[name=variation]") == ""
 

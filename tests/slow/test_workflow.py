@@ -54,7 +54,8 @@ def test_a_run_with_parameters_is_repeatable_and_goes_to_scratch(checkout):
     before, rounds = checkout.published(), []
     for jobs in ("JOBS=1", "JOBS=2"):
         assert checkout.run("make", "reproduce", "NOTEBOOK=3", "RUNS=2", "LARGEST_N=1", jobs).stdout
-        rounds.append({p: p.read_bytes() for p in (checkout.path / "scratch").rglob("?*.*")})
+        made = filter(Path.is_file, (checkout.path / "scratch").rglob("?*.*"))
+        rounds.append({path: path.read_bytes() for path in made})
     assert rounds[0] == rounds[1]
     assert {".ipynb", ".png", ".csv"} <= {path.suffix for path in rounds[0]}
     assert checkout.published() == before

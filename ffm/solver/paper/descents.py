@@ -152,19 +152,17 @@ class Descents:
     def _by_user(self, h: Function, x: Array, low: Array, high: Array) -> Array:
         """A point outside the box counts as the nearest one inside."""
 
-        def inside(what: str, point: Any, may_be_nan: bool = False) -> Array:
+        def as_point(what: str, given: Any) -> Array:
             with suppress(ValueError):
-                if (
-                    not np.isnan(y := checks.reals(what, point).reshape(x.shape)).any()
-                    or may_be_nan
-                ):
-                    return np.fmin(np.fmax(y, low), high)
-            raise ValueError(f"{what} must be a point of shape {x.shape}, not {point!r}")
+                return checks.reals(what, given).reshape(x.shape)
+            raise ValueError(f"{what} must be a point of shape {x.shape}, not {given!r}")
 
-        def value(point: Any) -> float:
-            y = inside("what solver passes to h", point, may_be_nan=True)
+        def value(given: Any) -> float:
+            y = np.fmin(np.fmax(as_point("what solver passes to h", given), low), high)
             return self._height(h, y, self.objective(y))
 
         end = self._solver(value, x.copy(), low.copy(), high.copy())
         end = end["x"] if isinstance(end, dict) and "x" in end else end  # as SciPy's results are
-        return inside("what solver returns", end)
+        if np.isnan(answer := as_point("what solver returns", end)).any():
+            raise ValueError(f"what solver returns must be a point without NaN, not {end!r}")
+        return np.clip(answer, low, high)
