@@ -1,4 +1,5 @@
 import functools
+import gc
 import os
 import shutil
 import signal
@@ -15,6 +16,7 @@ import ffm.solver.api
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # compiling makes millions of small objects
 
 ROOT = Path(__file__).parents[1]
 SHIFT = int(os.environ.get("SHIFT_SEEDS", 0))  # see docs/extending.md
