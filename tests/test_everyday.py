@@ -151,3 +151,16 @@ def test_the_paper_s_methods_need_a_large_offset_subtracted(method):
         return abs(result.trace.of_kind("minimum")[0].x[0] - offset - 0.37)
 
     assert error(0) < 1e-6 < error(2460300)
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "ruls"}])
+def test_a_pair_energy_that_would_overflow_at_a_tiny_distance(options):
+    calls = []
+
+    def pair_energy(x):
+        calls.append(r := float(x[0]))
+        return 4 * (r**-12 - r**-6) if r > 0 else math.inf
+
+    result = ffm.minimize(pair_energy, [(0, 1e4)], x0=[1.5], rng=0, **options)
+    assert (result.fun, result.nfev) == (pytest.approx(-1), len(calls))
+    assert min(r for r in calls if r) > 1e-25  # a little below that it overflows
