@@ -430,3 +430,15 @@ def test_a_target_met_as_time_runs_out_is_a_success():
         outlasts, [(-4, 5)] * 20, (time.time() + 0.5,), workers=1, maxtime=0.1, target=1e9
     )
     assert (result.status, result.nfev) == (Status.TARGET_REACHED, 1)
+
+
+def test_no_thread_that_frees_semaphores_outlives_the_run():
+    """If Python exits while it is at work, loky warns of a leak."""
+    code = """
+        from loky.backend.queues import Queue
+        feed = Queue._feed
+        Queue._feed = staticmethod(lambda *parts: feed(*parts) or time.sleep(0.5))
+        ffm.minimize(bowl, BOX, workers=2, maxfun=5)
+        print(any("Feeder" in thread.name for thread in threading.enumerate()))
+    """
+    assert printed(code, "threaded") == ["False"]

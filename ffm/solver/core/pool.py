@@ -98,7 +98,7 @@ def _fresh_pool(size: int, cargo: Any, whole_modules: bool, cleanup: ExitStack) 
             pool: Executor = loky.ProcessPoolExecutor(
                 size, initializer=_start_worker, initargs=(os.getpid(), packed)
             )
-            own.push(lambda kind, *_: pool.shutdown(kill_workers=kind is not None))  # type: ignore[call-arg]
+            own.push(lambda kind, *_: _shut_down(pool, kill=kind is not None))
             pool.submit(os.getpid).result()
         except Exception as error:
             raise RuntimeError(
@@ -111,6 +111,14 @@ def _fresh_pool(size: int, cargo: Any, whole_modules: bool, cleanup: ExitStack) 
             raise _Unshippable from error
         cleanup.push(own.pop_all())
     return pool
+
+
+def _shut_down(pool: Any, kill: bool) -> None:
+    """Wait for loky's feeder thread too. It frees semaphores, and an exit meanwhile leaks them."""
+    feeder = pool._call_queue._thread
+    pool.shutdown(kill_workers=kill)
+    if feeder:
+        feeder.join(timeout=5)  # it may be stuck, writing to a worker that was killed
 
 
 # The rest runs in a worker.
