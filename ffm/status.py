@@ -29,8 +29,8 @@ MESSAGES = {
     Status.UNBOUNDED: "The objective returned -inf.",
     Status.MAXTIME: "The maxtime seconds ran out before the search ended.",
     Status.INTERRUPTED: "An exception ended the search; this is the best point until then.",
-    Status.UNSETTLED: "The last descent was still gaining, so x is not yet a local minimum. "
-    "Pass it as x0 to go on.",
+    Status.UNSETTLED: "The search ended before it had settled: f is lower somewhere than at x. "
+    "Pass the best point as x0 to go on.",
     Status.FLAT: "Every finite value was the same, so nothing showed where a minimum might lie.",
     Status.UNREPEATABLE: "The objective does not repeat: its value at the same point keeps "
     "falling, so x may owe its place to drift.",

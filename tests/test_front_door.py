@@ -50,7 +50,8 @@ def test_the_bare_cycle_ends_where_the_front_door_does(name, starts):
     for seed in range(5):
         x, status = Search(f, *box, starts(*box, ffm.solver.api._generator(seed))).run()
         result = paper(f, rng=seed, ruls=starts is Ruls)
-        assert (list(result.x), result.status) == (list(x), status)
+        assert list(result.x) == list(x)
+        assert result.status is (Status.UNSETTLED if "passed" in result.message else status)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,9 @@ def test_the_bare_cycle_ends_where_the_front_door_does(name, starts):
 def test_it_makes_the_runs_that_decide_the_ledger(name, options):
     for f in map(PROBLEMS.get, ("1", "4", "8")):
         result = paper(f, rng=seed_for(0, f.name, 0), **options)
-        assert result.trace.tolist() == one_run(ALGORITHMS[name].on(f, {}), 0, 0).trace.tolist()
+        ours = one_run(ALGORITHMS[name].on(f, {}), 0, 0).trace
+        assert result.trace.tolist()["steps"] == ours.tolist()["steps"]
+        assert result.trace.calls.pop("check") and result.trace.calls == ours.calls
 
 
 def test_ruls_is_not_the_printed_algorithm():
@@ -82,7 +85,7 @@ def test_x_is_step_6_s_answer_and_the_best_point_is_beside_it():
     )
     assert (result.x, result.fun) == (pytest.approx([-0.1964], abs=1e-4), ONE(result.x))
     assert result.best_fun == min(values) == ONE(result.best_x) < -2
-    assert (result.xl.tolist(), result.nfev, result.success) == ([[*result.x]], len(values), True)
+    assert (result.xl.tolist(), result.nfev, result.success) == ([[*result.x]], len(values), False)
     assert "passed a lower point" in result.message
     assert "passed a lower point" not in paper(**EXAMPLE).message
 

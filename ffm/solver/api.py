@@ -23,6 +23,7 @@ from ffm.solver.core.scipy_habits import accepts_scipy_habits, extra_arguments
 from ffm.solver.core.worker_check import OtherFunction, WorkerCheck
 from ffm.solver.paper import assembly
 from ffm.solver.paper.settings import ConventionalSettings, PaperSettings, Settings
+from ffm.solver.paper.settling import is_settled
 from ffm.status import Status, Stop
 
 
@@ -137,6 +138,9 @@ def minimize(
         try:
             try:
                 status = _search(run, objective, start, generator, settings)
+                # The study passes a `Method`, and so makes only the algorithm's own evaluations.
+                if method == "paper" and status is Status.CONVERGED and box.n:
+                    status = status if is_settled(objective) else Status.UNSETTLED
             except Stop as stop:
                 status = stop.status
             if checking:

@@ -95,6 +95,8 @@ class Notebook:
 
         Under nbval it must agree with the committed run, and that one is shown.
         """
+        result.nfev -= result.trace.calls.pop("check", 0)  # which is no part of the algorithm
+        result.trace.improvements = [p for p in result.trace.improvements if p[0] <= result.nfev]
         path, text = f"{RESULTS}/{name}_run.json", single_runs.as_text(result)
         if not files.checking():
             self._save(path, text, "One run, step by step")

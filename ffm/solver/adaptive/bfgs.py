@@ -13,13 +13,13 @@ from scipy.linalg.blas import dger
 from scipy.linalg.lapack import dgesv
 
 from ffm.notation import Array
-from ffm.solver.adaptive import tuning
+from ffm.solver.adaptive import bounds, tuning
+from ffm.solver.adaptive.bounds import Point
 from ffm.solver.core import gradients
 from ffm.solver.core.box import Box
 from ffm.solver.core.objective import Objective
 
 GiveUp = Callable[[Array, float], bool]  # sees each iterate; True ends the search
-Point = tuple[Array, float]
 NOISE = 4 * math.ulp(1.0)  # in f, as a share of it
 LEVEL = 1e-3  # of the first slope
 STRAIGHT = 1e-5  # of the fall that the slope promised
@@ -129,6 +129,7 @@ def _line_search(
     objective: Objective, start: Point, direction: Array, slope: float, least: float, beside: Point
 ) -> tuple[float, Array, float]:
     """By parabolas. Values are cheap beside gradients, so it is worth being fairly exact."""
+    box, held = objective.box, []
     (x, fx), length, lowest = start, longest(direction), (0.0, *start)
     if not (0 < length < math.inf and -math.inf < slope < 0):
         return lowest
@@ -136,15 +137,19 @@ def _line_search(
     # In batches, the first trials bring the next differences with them, and later ones are lone.
     slack, trials = (10.0, 6) if objective.batched else (tuning.SLACK, 20)
     for trial in range(trials):
-        y = objective.box.clip(x + t * direction)
+        y = box.approach(x, aim := x + t * direction)
         fy = objective(y) if trial > 1 else gradients.value_before_slopes(objective, y, *beside)
         bend = fy - fx - slope * t
         ratio = -slope * t / bend / 2 if bend > 0 else math.inf
         if fy < lowest[2]:
-            lowest = t, y, fy
+            lowest, held = (t, y, fy), (y != aim).nonzero()[0].tolist()
             if 1 / slack < ratio < slack or t * length >= 1:
                 break
         elif lowest[0] or t * length < least / 100 or -slope * t < NOISE * abs(fx):
             break
         t *= min(max(ratio, 0.1), 4)
-    return lowest
+    t, y, fy = lowest
+    for i in held:
+        bound = float((box.upper if direction[i] > 0 else box.lower)[i])
+        y, fy = bounds.slide(objective, start, (y, fy), i, bound)
+    return t, y, fy

@@ -61,7 +61,7 @@ class Confirmer:
             axes, oblique = self._box.axes, self._rng.uniform(-1, 1, (2 * len(x), len(x)))
             fx = objective(x)
             for directions in (towards, helped, np.concatenate([axes, -axes]), oblique):
-                points = self._box.clip(x + step * units * directions)
+                points = self._box.approach(x, x + step * units * directions)
                 values = objective.batch(points) if len(points) else np.empty(0)
                 if values.min(initial=math.inf) < fx - NOISE * abs(fx):
                     x, helped = points[values.argmin()], directions[[values.argmin()]]

@@ -15,7 +15,8 @@ LONGEST, MOST_VARIABLES = 1e-2, 12  # it costs n²/2 calls
 def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> tuple[Array, float]:
     """Fit a parabola along each axis, try their common bottom, and return the lowest point met."""
     box = objective.box
-    centre = np.clip(x, box.lower + radius, box.upper - radius)
+    room = radius / 0.9  # so that no point is on a bound
+    centre = np.clip(x, box.lower + room, box.upper - room)
     f_centre = fx if (centre == x).all() else objective(centre)
     ahead = gradients.along(objective, centre, box.axes, radius)
     behind = gradients.along(objective, centre, box.axes, -radius)
@@ -24,7 +25,7 @@ def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> 
         met.append((centre + side * radius * box.axes[values.argmin()], values.min()))
     bend = ahead + behind - 2 * f_centre
     shift = np.where(bend > 0, (behind - ahead) / bend / 2, 2 * np.sign(behind - ahead))
-    bottom = box.clip(centre + radius * np.clip(np.nan_to_num(shift), -RADII, RADII))
+    bottom = box.approach(centre, centre + radius * np.clip(np.nan_to_num(shift), -RADII, RADII))
     x, fx = min([*met, (bottom, objective(bottom))], key=lambda pair: pair[1])
     return x, float(fx)
 

@@ -136,7 +136,7 @@ class Descents:
         direction = self._rng.standard_normal(box.n) * ((box.lower < x) & (x < box.upper))
         if "evolve" in self._without or not direction.any():
             return False
-        near, far = objective.batch(box.clip(x + np.outer([1e-6, 1e-5], direction))) - fx
+        near, far = objective.batch(box.approach(x, x + np.outer([1e-6, 1e-5], direction))) - fx
         if kinked := not 0 < 30 * near < far < math.inf:
             objective.fall_at(objective.best_x, objective.best)  # noise and drift look like a kink
             evolve(objective, self._rng, 1e-6 if near > 0 else 1e-3, 1, math.inf)  # wide, if flat

@@ -44,7 +44,8 @@ def evolve(
             z = dorgqr(*dgeqrf(z)[:2])[0] * math.sqrt(parents)
         z = np.concatenate([z, -z])
         steps = z.dot(shape.T)
-        values = objective.batch(lower + 1 - abs(1 - (mean + sigma * steps) % 2))  # walls reflect
+        folded = abs(mean + sigma * steps) % 2  # the bounds reflect
+        values = objective.batch(lower + np.minimum(folded, 2 - folded))
         order = values.argsort(kind="stable")
         low, middle, high = values[order[[0, parents - 1, -2]]].tolist()
         record, stale = (middle, 0) if middle < record else (record, stale + 1)

@@ -106,7 +106,8 @@ class Moves:
         """Descend from a random point near the best, much as RULS does."""
         objective, size = self.objective, self._log_uniform(tuning.HOPS)
         objective.enter("sample")
-        x = self.box.clip(objective.best_point + size * self.rng.standard_normal(self.box.n))
+        best = objective.best_point
+        x = self.box.approach(best, best + size * self.rng.standard_normal(self.box.n))
         if (fx := objective(x)) < math.inf:
             self.descents.descend(x, fx, size / 2)
 

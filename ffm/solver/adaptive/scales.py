@@ -108,7 +108,8 @@ class Scales:
         if not (self._near and self._hides(common) and self._decades.very_wide.any()):
             return False
         objective.move_to(box := self._decades.box)
-        points, size = box.clip(objective.best_point * _stretches(box.n)), abs(objective.best)
+        x, size = objective.best_point, abs(objective.best)
+        points = box.approach(x, x * _stretches(box.n))
         as_low = objective.best + np.clip(level, ROUNDING * size, AS_LOW * size)
         with objective.forgiving():
             found = points[objective.batch(points) < as_low]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ffm.notation import Array
-from ffm.solver.adaptive import tuning
+from ffm.solver.adaptive import bounds, tuning
 from ffm.solver.adaptive.confirming import Confirmer
+from ffm.solver.adaptive.digits import DigitsLost, DigitsWatch
 from ffm.solver.adaptive.moves import Moves
 from ffm.solver.adaptive.scales import Scales
 from ffm.solver.core import checks
@@ -32,7 +33,28 @@ def run(
     options: Options,
     without: Set[str] = frozenset(),  # ingredients, for the benchmark to measure their worth
 ) -> Status:
-    n, confirmer = objective.box.n, Confirmer(objective, rng)
+    box, digits = objective.box, DigitsWatch(objective)
+    objective.on_record.append(digits.on_record)
+    while True:
+        try:
+            status = _search(objective, x0, rng, options, without, digits)
+            objective.on_record.remove(digits.on_record)
+            return status
+        except DigitsLost:
+            objective.move_to(box)
+            x0 = objective.best_point
+
+
+def _search(
+    objective: Objective,
+    x0: Array | None,
+    rng: np.random.Generator,
+    options: Options,
+    without: Set[str],
+    digits: DigitsWatch,
+) -> Status:
+    box = objective.box  # in the user's units, since the search has not begun
+    n, confirmer = box.n, Confirmer(objective, rng)
     scales = Scales(objective, x0, rng, without)
     found_at = objective.effort
     while True:
@@ -57,11 +79,13 @@ def run(
             # Either may have met a lower point, which must be polished in its turn.
             ending = not polished - objective.best > ROUNDING * abs(polished)
             moved += (confirmer.confirm(scales.least_sizes, patience),)
+            bounds.land(objective, box)
         elif unfinished:
             moved = (unfinished[objective.nit % len(unfinished)].finish_a_descent(most_effort),)
         else:
             overdue = min(each, key=lambda moves: min(moves.charged.values()))
             moved = (overdue.make_next(most_effort),)
+        digits.examine(again=impatient)
         if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
             found_at = objective.effort
         elif impatient and ending and adrift:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, ValuesView
 from itertools import islice
 from operator import length_hint
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -52,6 +52,15 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
     return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 
+class Margin(NamedTuple):
+    """Values of a variable at which f has lost its digits, and the one that replaces them."""
+
+    variable: int
+    edge: float
+    width: float
+    instead: float
+
+
 class Box:
     """The free variables, in the user's units or scaled to a unit box.
 
@@ -80,16 +89,21 @@ class Box:
         resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
         self.resolution = float(resolution.max(initial=0))
         self.shortest_step, self.longest_step = 64 * resolution, self.width / 2
+        self.margins: list[Margin] = []
+        # Of the distance to each lower and upper bound, the share that one step must leave
+        self._kept = np.full((2, self.n), 0.1)
 
     def to_user(self, points: Array) -> Array:
         """A new array in the user's variables, clipped so that rounding cannot leave the box."""
         # fmax and fmin, unlike clip, also turn a NaN into a bound.
         mapped = self._outwards(points) if self._scaled else points
         free: Array = np.fmin(np.fmax(mapped, self._low), self._high)
-        if self.n == len(self.user_lower):
-            return free
-        full = np.tile(self.user_lower, (*free.shape[:-1], 1))
-        full[..., self.free] = free
+        full = free
+        if self.n < len(self.user_lower):
+            full = np.tile(self.user_lower, (*free.shape[:-1], 1))
+            full[..., self.free] = free
+        for i, edge, width, instead in self.margins:
+            full[..., i] = np.where(abs(full[..., i] - edge) < width, instead, full[..., i])
         return full
 
     def from_user(self, name: str, point: Any) -> Array:
@@ -113,6 +127,16 @@ class Box:
 
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def approach(self, x: Array, points: Array) -> Array:
+        """Steps from x, clipped well short of any bound on which f has not yet been evaluated."""
+        low = self.lower + self._kept[0] * (x - self.lower)
+        high = self.upper - self._kept[1] * (self.upper - x)
+        return np.asarray(np.minimum(np.maximum(points, low), high))
+
+    def reach_bound(self, i: int, bound: float) -> None:
+        """f has been evaluated there without harm."""
+        self._kept[int(bound == self.upper[i]), i] = 0
 
     def room(self, point: Array, direction: Array) -> float:
         """How many times `direction` fits between the point and the wall."""

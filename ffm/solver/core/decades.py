@@ -76,7 +76,9 @@ class Decades:
     def _shrink(self) -> tuple[float, bool]:
         """The best point, by a tenth. Gives a negligible change in f, and if f falls steeply."""
         objective, before = self._objective, self._objective.best
-        rise = objective(self.box.clip(0.9 * objective.best_point)) - before
+        rise = (
+            objective(self.box.approach(objective.best_point, 0.9 * objective.best_point)) - before
+        )
         return NEGLIGIBLE * rise if 0 < rise < math.inf else 0.0, rise < -NEGLIGIBLE * abs(before)
 
     def _walk(self, way: Array, size: float, last: float, level: float = 0.0) -> float:
@@ -106,7 +108,7 @@ class Decades:
         """The lower value on either side of zero, and which variables have room to move."""
         moving = (way != 0) & (size * abs(way) <= self._usual.reach)
         points = np.where(moving, size * np.array([way, -way]), x)
-        inside = (points == self.box.clip(points)).all(axis=1)
+        inside = ((self.box.lower < points) & (points < self.box.upper) | ~moving).all(axis=1)
         return float(self._objective.batch(points[inside]).min(initial=math.inf)), moving
 
 

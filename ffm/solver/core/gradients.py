@@ -35,13 +35,13 @@ def value_before_slopes(objective: Objective, x: Array, rows: Array, steps: Arra
     """f(x). When batches are wanted, the differences that may follow join it in one."""
     if not objective.batched or objective.has_gradient or rows.size > MOST_NUMBERS:
         return objective(x)
-    return float(objective.batch(np.concatenate([x[None], x + _scaled(rows, steps)]))[0])
+    return float(objective.batch(np.concatenate([x[None], _stepped(objective, x, rows, steps)]))[0])
 
 
 def along(objective: Objective, x: Array, rows: Array, steps: Array | float) -> Array:
     """f after a step from x along each row."""
     if rows.size <= MOST_NUMBERS:
-        return objective.batch(x + _scaled(rows, steps))
+        return objective.batch(_stepped(objective, x, rows, steps))
     size, steps = MOST_NUMBERS // len(x), np.broadcast_to(steps, len(rows))
     parts = (slice(first, first + size) for first in range(0, len(rows), size))
     return np.concatenate([along(objective, x, rows[part], steps[part]) for part in parts])
@@ -70,5 +70,6 @@ def forward_steps(objective: Objective, x: Array) -> Array:
     return steps
 
 
-def _scaled(rows: Array, steps: Array | float) -> Array:
-    return rows * (steps[:, None] if isinstance(steps, np.ndarray) else steps)
+def _stepped(objective: Objective, x: Array, rows: Array, steps: Array | float) -> Array:
+    moves = rows * (steps[:, None] if isinstance(steps, np.ndarray) else steps)
+    return objective.box.approach(x, x + moves)

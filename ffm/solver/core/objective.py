@@ -12,7 +12,7 @@ import numpy as np
 
 from ffm.notation import Array
 from ffm.solver.core import checks
-from ffm.solver.core.box import Box, LogBox
+from ffm.solver.core.box import Box, LogBox, Margin
 from ffm.solver.core.calling import Many
 from ffm.solver.core.limits import Limits
 from ffm.solver.core.memo import Memo, key_of, keys_of
@@ -153,6 +153,19 @@ class Objective:
             self._last_call = inf
 
     @contextmanager
+    def visiting(self, box: Box) -> Iterator[None]:
+        """Sample through another map in the middle of a search, telling nobody of records."""
+        home, phase, listeners, self.on_record = self.box, self.phase, self.on_record, []
+        self.move_to(box)
+        self.enter("sample")
+        try:
+            yield
+        finally:
+            self.move_to(home)
+            self.enter(phase)
+            self.on_record = listeners
+
+    @contextmanager
     def forgiving(self) -> Iterator[None]:
         """For points smaller than the user may have foreseen: failed arithmetic is NaN."""
         func, many = self._func, self.many
@@ -176,8 +189,24 @@ class Objective:
             if not self._found or self._found[0] > self.best:
                 self._found = self.best, self.box, self.best_point
             _, home, point = self._found
-            self.box = box
+            self.box, box.margins = box, self.box.margins
             self.best_point = point if box is home else box.nearest_to(home.to_user(point))
+
+    def prefer(self, point: Array) -> None:
+        """Make it the best point, which it ties with."""
+        self.best_point, self._found = point.copy(), None
+
+    def keep_out(self, margin: Margin, x: Array, fx: float) -> None:
+        """Forget the search so far, but for its lowest point outside the margin, such as x."""
+        trace, (i, edge, width, _) = self.trace, margin
+        sound = [(step.x, step.fun) for step in trace.steps if abs(step.x[i] - edge) >= width]
+        x, self.best = min([(x, fx), *sound], key=lambda pair: pair[1])
+        self.box.margins.append(margin)
+        self.best_point, self._found, self.near_widths = self.box.nearest_to(x), None, None
+        trace.improvements = [pair for pair in trace.improvements if pair[1] > self.best]
+        trace.improvements.append((self.nfev, self.best))
+        for record in (trace.steps, self.relative_steps, self.doubted, self._values):
+            record.clear()
 
     def zoom_to(self, near: Box) -> None:
         """The box has proved much too wide, so any descent may have stopped short."""

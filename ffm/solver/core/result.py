@@ -8,7 +8,7 @@ from ffm.solver.core.minima import distinct_minima
 from ffm.solver.core.objective import Objective
 from ffm.status import MESSAGES, Status
 
-AT_STEP_6 = Status.CONVERGED, Status.MAXITER, Status.TOO_WIDE
+AT_STEP_6 = Status.CONVERGED, Status.MAXITER, Status.TOO_WIDE, Status.UNSETTLED
 AS_LOW = 1e-6  # of f: a descent's own differences may be a little lower than its end
 
 
@@ -46,7 +46,7 @@ def final_result(
     if answered := by_step_6 and status in AT_STEP_6 and bool(minima):
         result.update(x=minima[-1].x.copy(), fun=minima[-1].fun)
         passed = result.best_fun < result.fun - AS_LOW * max(1, abs(result.fun))
-        remarks["But it passed a lower point, which is best_x."] = passed
+        remarks["It passed a lower point, which is best_x."] = passed or status is Status.UNSETTLED
     xl, funl = distinct_minima(objective, with_best=not answered)
     result.update(
         success=status is (Status.TARGET_REACHED if had_target else Status.CONVERGED),

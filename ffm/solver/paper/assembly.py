@@ -54,6 +54,9 @@ def run(
     change: Callable[[Search, Descents], None] | None = None,  # for the study's other readings
 ) -> Status:
     box, descents = objective.box, Descents(objective, settings)
+    for i in range(box.n):  # the paper's solvers may step straight onto a bound
+        box.reach_bound(i, box.lower[i])
+        box.reach_bound(i, box.upper[i])
     filled, record = _formula(settings, box), _Recorder(descents)
     search = search_for(settings, objective, box, rng, filled, descents, descents.values, record)
     search.k = objective.nit + 1  # a run may begin again, from beyond a plateau
