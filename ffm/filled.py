@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from ffm.notation import Array, Formula, Function
 
 LARGEST = sys.float_info.max
+RHO = 2  # as in all the paper's experiments
 
 
-def eq6(x: Array, fx: float, x_star: Array, f_star: float, r: float, rho: float = 2) -> float:
+def eq6(x: Array, fx: float, x_star: Array, f_star: float, r: float, rho: float = RHO) -> float:
     """P(x, x*) = −‖x − x*‖² + g(f(x) − f(x*))."""
     away = x - x_star
     return -float(away.dot(away)) + g(float(fx) - float(f_star), r, rho)

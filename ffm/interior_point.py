@@ -4,15 +4,16 @@ It is the primal-dual barrier method of Nocedal and Wright's chapter 19, for bou
 constants from fmincon's documentation and published runs. It has no trust-region fallback.
 
 A has a row ±eⁱ for each finite bound, s = Ax − b is the distance to each, and z their multipliers.
-The study compiles this file, so it keeps to the part of NumPy that Numba knows.
+`ffm.experiment` compiles this file, so it keeps to the part of NumPy that Numba knows.
 """
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ffm.notation import Array, Function
+from ffm.notation import Array
 
 ROOT_EPS = 2.0**-26
 NEAR, INSIDE = 1e-4, 0.99  # a start this near a bound is moved this far inside it
@@ -22,16 +23,17 @@ DAMPING = 0.2
 OPTIMALITY, SHORTEST_STEP = 1e-6, 1e-10
 MOST_CALLS, MOST_STEPS = 3000, 1000
 
-Gradient = Callable[[Function, Array, float, Array, Array], Array]  # of h, x, h(x), low and high
+Function = Callable[..., float]  # of x, and then any `args`
+Gradient = Callable[..., Array]  # with the arguments of `differences`
 
 
-def differences(h: Function, x: Array, hx: float, low: Array, high: Array) -> Array:
+def differences(h: Function, x: Array, hx: float, low: Array, high: Array, args: Any = ()) -> Array:
     slopes = np.zeros(len(x))
     for i in range(len(x)):
         y = x.copy()
         y[i] = nudged(x[i], low[i], high[i])
         if y[i] != x[i]:
-            slopes[i] = (h(y) - hx) / (y[i] - x[i])
+            slopes[i] = (h(y, *args) - hx) / (y[i] - x[i])
     return slopes
 
 
@@ -54,14 +56,15 @@ def descend(
     gradient: Gradient = differences,
     damping: float = DAMPING,
     most_calls: float = MOST_CALLS,
+    args: Any = (),
 ) -> Array:
     """A local minimiser of h. No step crosses more of the box than `reach`, which fmincon lacks."""
     x = _moved_inside(start, low, high)
-    hx = h(x)
+    hx = h(x, *args)
     if not math.isfinite(hx):
         return start
     A, b, free = _walls(x, low, high)
-    g, s, H = gradient(h, x, hx, low, high) * free, A.dot(x) - b, np.eye(len(x))
+    g, s, H = gradient(h, x, hx, low, high, args) * free, A.dot(x) - b, np.eye(len(x))
     if not math.isfinite(_norm(g)):  # at the edge of a hole
         return x
     if _errors(A, s, g, _first_multipliers(A, s, g, 0.0), 0.0)[0] < OPTIMALITY:
@@ -93,12 +96,12 @@ def descend(
             new_x = x + step
             s = A.dot(new_x) - b
             if (s > 0).all():  # rounding may reach a bound
-                hx, calls = h(new_x), calls + 1
+                hx, calls = h(new_x, *args), calls + 1
                 if hx - mu * np.log(s).sum() <= barrier - ARMIJO * downhill.dot(step):
                     break
             step = step / 2
 
-        new_g = gradient(h, new_x, hx, low, high) * free
+        new_g = gradient(h, new_x, hx, low, high, args) * free
         if not math.isfinite(_norm(new_g)):
             return new_x
         H = _bfgs(H, step, new_g - g, damping)

@@ -1,5 +1,6 @@
 """Pictures of a run. They need matplotlib, which the `plot` extra installs."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from ffm.notation import Array
 from ffm.trace import SAME_MINIMUM, Step
 
-__all__ = ["convergence", "landscape", "minima"]
+__all__ = ["convergence", "landscape", "minima", "profile"]
 
 BLUE, RED, ORANGE, BLACK = "#0072B2", "#D55E00", "#E69F00", "#222222"
 Result = Any  # of `ffm.minimize`
@@ -32,6 +33,28 @@ def minima(result: Result, ax: Axes | None = None) -> Axes:
     ax.plot(np.arange(1, len(result.funl) + 1), result.funl, "o", color=BLUE, markersize=4)
     ax.set(xlabel="distinct minima, best first", ylabel="$f$")
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    return ax
+
+
+def profile(rows: Any, ax: Axes | None = None) -> Axes:
+    """Dolan and Moré's performance profile, from the rows of `ffm.experiment.repeat`.
+
+    A search's cost on a problem is all its evaluations, divided by its successes.
+    """
+    ax = ax or plt.subplots()[1]
+    names = rows.variant.astype(str) + (", " + rows.control).replace(", none", "")
+    totals = rows.groupby([names.to_numpy(), "problem"])[["nfev", "solved"]].sum()
+    costs = (totals.nfev / totals.solved).unstack(level=0)[names.unique()]
+    factors = costs.div(costs.min(axis=1), axis=0).to_numpy()
+    finite = factors[np.isfinite(factors)]
+    steps = np.unique([1, *finite, 1.5 * finite.max(initial=2)])
+    for name, own, style in zip(costs, factors.T, itertools.cycle(["-", "--", "-.", ":"])):
+        shares = (own <= steps[:, None]).mean(axis=1)
+        ax.step(steps, shares, style, where="post", label=name)
+    ax.set(xlabel="evaluations per success, as a multiple of the fewest")
+    ax.set(xscale="log", ylabel="share of problems", ylim=(0, 1.02))
+    for text in ax.legend(ax.lines[-costs.shape[1] :], costs.columns, loc="lower right").texts:
+        text.set_parse_math(False)  # a name is plain text, even with a $ in it
     return ax
 
 

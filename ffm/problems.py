@@ -1,11 +1,11 @@
 """The paper's Problems 1-9 (§5.1).
 
 Each takes a point of shape (n,) or, like SciPy's vectorized objectives, a batch of shape (n, ...).
-The study compiles the formulas. With a float as an exponent, and Python's own `sum`, a compiled one
-rounds as the plain one does.
+`ffm.experiment` compiles the formulas. With a float as an exponent, and Python's own `sum`, a
+compiled one rounds as the plain one does.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -21,25 +21,30 @@ __all__ = ["PROBLEMS", "Problem", "problem2", "problem6", "problem9"]
 
 @dataclass(frozen=True)
 class Problem:
-    name: str
+    """Only the formula and the bounds are required."""
+
     formula: Callable[[Any], Any]
-    derivatives: Callable[[Any], Any]
     bounds: list[tuple[float, float]]
-    minimisers: list[tuple[float, ...]]  # every global one
+    minimum: Any = None  # unless given, the value at the first minimiser
+    name: str = ""
+    minimisers: Sequence[tuple[float, ...]] = ()  # the global ones
+    derivatives: Callable[[Any], Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.minimum is None and len(self.minimisers):
+            object.__setattr__(self, "minimum", float(self(self.minimisers[0])))
 
     def __call__(self, x: ArrayLike) -> Any:
         return self.formula(self._points(x))
 
     def gradient(self, x: ArrayLike) -> Array:
+        if self.derivatives is None:
+            raise TypeError(f"Problem {self.name} was given no derivatives")
         return np.array(self.derivatives(self._points(x)))
 
     @property
     def n(self) -> int:
         return len(self.bounds)
-
-    @property
-    def minimum(self) -> float:
-        return float(self(self.minimisers[0]))
 
     def _points(self, x: ArrayLike) -> Array:
         points = np.array(x, dtype=float, ndmin=1, copy=None)
@@ -48,8 +53,17 @@ class Problem:
         return points
 
 
+def solved_level(problem: Problem) -> float:
+    """A run succeeds if its answer is at or below this."""
+    return float(problem.minimum + 1e-6 * max(1, abs(problem.minimum)))
+
+
+def _problem(name: str, f: Any, gradient: Any, bounds: Any, minimisers: Any) -> Problem:
+    return Problem(f, bounds, name=name, minimisers=minimisers, derivatives=gradient)
+
+
 def problem1() -> Problem:
-    return Problem(
+    return _problem(
         "1",
         lambda x: sin(x[0]) + sin(2 * x[0]) - cos(4 * x[0]),
         lambda x: [cos(x[0]) + 2 * cos(2 * x[0]) + 4 * sin(4 * x[0])],
@@ -93,12 +107,12 @@ def problem2(c: float) -> Problem:
             2 * u * (4 * pi * c * cos(4 * pi * x[1]) - 2) + 2 * v,
         ]
 
-    return Problem(f"2 (c={c})", f, gradient, [(0, 10), (-10, 0)], PROBLEM2_ZEROS[c])
+    return _problem(f"2 (c={c})", f, gradient, [(0, 10), (-10, 0)], PROBLEM2_ZEROS[c])
 
 
 def problem3() -> Problem:
     """Three-hump camel."""
-    return Problem(
+    return _problem(
         "3",
         lambda x: 2 * x[0] ** 2 - 1.05 * x[0] ** 4.0 + x[0] ** 6.0 / 6 - x[0] * x[1] + x[1] ** 2,
         lambda x: [4 * x[0] - 4.2 * x[0] ** 3 + x[0] ** 5 - x[1], 2 * x[1] - x[0]],
@@ -119,12 +133,12 @@ def problem4() -> Problem:
         return [8 * u - 8.4 * u**3 + 2 * u**5 - v, 16 * v**3 - 8 * v - u]
 
     u, v = 0.089842013, 0.712656403
-    return Problem("4", f, gradient, [(-3, 3)] * 2, [(u, v), (-u, -v)])
+    return _problem("4", f, gradient, [(-3, 3)] * 2, [(u, v), (-u, -v)])
 
 
 def problem5() -> Problem:
     """Treccani."""
-    return Problem(
+    return _problem(
         "5",
         lambda x: x[0] ** 4.0 + 4 * x[0] ** 3.0 + 4 * x[0] ** 2 + x[1] ** 2,
         lambda x: [4 * x[0] ** 3 + 12 * x[0] ** 2 + 8 * x[0], 2 * x[1]],
@@ -157,7 +171,7 @@ def problem6(corrected: bool = False) -> Problem:
         ]
 
     name, minimiser = ("6 (corrected)", (0, -1)) if corrected else ("6", (-2.685245746, -3))
-    return Problem(name, f, gradient, [(-3, 3)] * 2, [minimiser])
+    return _problem(name, f, gradient, [(-3, 3)] * 2, [minimiser])
 
 
 def problem7() -> Problem:
@@ -176,7 +190,7 @@ def problem7() -> Problem:
         return -sin(angles) @ (i * (i + 1)) * (cos(angles) @ i)[::-1]
 
     u, v = 4.858056879, 5.482864207
-    return Problem("7", f, gradient, [(0, 10)] * 2, [(u, v), (v, u)])
+    return _problem("7", f, gradient, [(0, 10)] * 2, [(u, v), (v, u)])
 
 
 def problem8() -> Problem:
@@ -194,7 +208,7 @@ def problem8() -> Problem:
         offsets = x.T[..., None, :] - a
         return (2 * offsets / ((offsets**2).sum(-1) + c)[..., None] ** 2).sum(-2).T
 
-    return Problem("8", f, gradient, [(0, 10)] * 4, [(4.000037357, 4.000132545) * 2])
+    return _problem("8", f, gradient, [(0, 10)] * 4, [(4.000037357, 4.000132545) * 2])
 
 
 def problem9(n: int) -> Problem:
@@ -214,7 +228,7 @@ def problem9(n: int) -> Problem:
         pulls[:-1] *= 1 + 10 * sin(pi * x[1:]) ** 2
         return pi / n * (slopes + pulls)
 
-    return Problem(f"9 (n={n})", f, gradient, [(-10, 10)] * n, [(1,) * n])
+    return _problem(f"9 (n={n})", f, gradient, [(-10, 10)] * n, [(1,) * n])
 
 
 PROBLEMS = {

@@ -97,6 +97,11 @@ class Trace:
     def of_kind(self, kind: Kind) -> list[Step]:
         return [step for step in self.steps if step.kind == kind]
 
+    def answer(self, keep_best: bool) -> Step:
+        """The last minimiser, which Step 6 returns, or else the lowest."""
+        minima = self.of_kind("minimum")
+        return min(minima, key=lambda step: step.fun) if keep_best else minima[-1]
+
     def table(self) -> Table:
         """A row for each descent of f that ended. The last has all the calls that came after."""
         rows, start, counted = Table(), None, 0

@@ -168,7 +168,7 @@ def test_any_local_solver_descends_both_functions_and_is_counted(unwrap):
         ({"solver": lambda *_: None}, "what solver returns must be a point"),
         ({"solver": lambda *_: [np.nan]}, "what solver returns must be a point"),
         ({"solver": lambda h, x, *_: (x, h(x))}, "what solver returns must be a point"),
-        ({"solver": lambda h, x, *_: x, "reach": 0.1}, "reach cannot limit a solver of your own"),
+        ({"solver": lambda h, x, *_: x, "reach": 0.1}, "reach limits only"),
         ({"ruls": "no"}, "ruls must be True or False"),
         ({"reading": "working"}, "reading must be one of literal, unconditional"),
     ],

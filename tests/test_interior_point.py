@@ -14,7 +14,7 @@ from ffm.study.readings.reading import SHORT_REACH, Reading
 from ffm.study.runs import one_run
 from ffm.study.sections import local_solver
 from ffm.study.sections.published import CASES, Case, stand_in
-from ffm.study.twenty import TWENTY
+from ffm.twenty import TWENTY
 
 PUBLISHED = files.read_paper("calls", "fmincon").set_index("problem").calls.astype(int)
 ONE = PROBLEMS["1"]

@@ -19,7 +19,7 @@ from ffm.study.readings.reading import ALGORITHMS, CHOICES, Reading
 from ffm.study.runs import one_run, repeat
 from ffm.study.screen import design, trials, tuning
 from ffm.study.sections.readings import of_rows
-from ffm.study.twenty import TWENTY
+from ffm.twenty import TWENTY
 
 MINIMA = [
     -29763.233, -1.899599, -12.031249, -3.850451, -1.489073, -0.824239, -1.601308, -14.508008,

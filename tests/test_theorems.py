@@ -4,8 +4,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from ffm import earlier
 from ffm.filled import FilledFunction, Well, eq6, g
+from ffm.study import earlier
 from ffm.study.sections import theorems
 from ffm.study.sections.pictures import camel_filled
 from ffm.study.sections.theorems import CAMEL, SIDE_MINIMISER

@@ -105,7 +105,7 @@ def minimize(
         conventional method; reach, a cap on the local solver's steps as a share of the box;
         filled, any ``P(x, fx, x_star, f_star, r)``; solver, a name or any
         ``solver(h, x, low, high)``; and r_growth, reading, rank, term, step, rays, sample,
-        descent_maxfun.
+        descent_maxfun, directions, signs, keep_best.
 
     Returns
     -------
@@ -118,6 +118,7 @@ def minimize(
     """
     (run, settings), generator = _method(method, options, tol), _generator(rng)
     by_step_6 = isinstance(settings, PaperSettings)
+    keep_best = by_step_6 and settings.keep_best
     limits = Limits(maxfun, maxiter, maxtime, target)
     box = Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
@@ -140,7 +141,7 @@ def minimize(
                 status = _search(run, objective, start, generator, settings)
                 # The study passes a `Method`, and so makes only the algorithm's own evaluations.
                 if method == "paper" and status is Status.CONVERGED and box.n:
-                    status = status if is_settled(objective) else Status.UNSETTLED
+                    status = status if is_settled(objective, keep_best) else Status.UNSETTLED
             except Stop as stop:
                 status = stop.status
             if checking:
@@ -150,7 +151,7 @@ def minimize(
         except BaseException as error:
             attach_result(error, objective, by_step_6)
             raise
-        return final_result(objective, status, target is not None, by_step_6)
+        return final_result(objective, status, target is not None, by_step_6, keep_best)
 
 
 def _search(

@@ -11,8 +11,8 @@ from ffm.solver.api import PAPER_METHODS, minimize
 from ffm.solver.paper.settings import STAND_IN, Settings
 from ffm.study import active_set
 from ffm.study.own_formula import OwnFormula
-from ffm.study.twenty import TWENTY
 from ffm.study.variants import BOWLS, EARLIER, Variant, bowl
+from ffm.twenty import TWENTY
 
 KNOWN = PROBLEMS | TWENTY
 OUR_FORMULAS = (*BOWLS, *EARLIER.values())

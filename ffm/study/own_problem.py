@@ -45,7 +45,7 @@ def _own(function: str, bounds: str, seed: int) -> Problem:
     searches = (ffm.minimize(f, box, rng=SEARCHES * seed + k) for k in range(SEARCHES))
     if not np.isfinite((best := min(searches, key=lambda result: result.fun)).fun):
         raise UsageError(f"FUNCTION has no minimum to find: {best.message}")
-    return Problem(name_of(function), f, _no_gradient, list(map(tuple, box)), [tuple(best.x)])
+    return Problem(f, list(map(tuple, box)), None, name_of(function), [tuple(best.x)], _no_gradient)
 
 
 def _values(function: str, loading: str, x: Any) -> Any:

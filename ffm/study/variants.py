@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ffm import earlier
 from ffm.cycle import Search
 from ffm.filled import Filled, eq6
 from ffm.notation import Array, Formula
 from ffm.solver.paper import readings, terms
 from ffm.solver.paper.settings import STAND_IN, Settings
 from ffm.solver.paper.walking import PASSES, Walks
+from ffm.study import earlier
 
 
 def bowl(x: Array, fx: float, x_star: Array, f_star: float, r: float, rho: float = 2) -> float:

@@ -23,7 +23,7 @@ def best_so_far(objective: Objective) -> OptimizeResult:
 
 
 def final_result(
-    objective: Objective, status: Status, had_target: bool, by_step_6: bool
+    objective: Objective, status: Status, had_target: bool, by_step_6: bool, keep_best: bool = False
 ) -> OptimizeResult:
     """With `by_step_6` the answer is the last minimiser, unless the run was cut short."""
     objective.enter("done")
@@ -44,7 +44,8 @@ def final_result(
     if by_step_6:
         result.update(best_x=result.x, best_fun=result.fun)
     if answered := by_step_6 and status in AT_STEP_6 and bool(minima):
-        result.update(x=minima[-1].x.copy(), fun=minima[-1].fun)
+        answer = objective.trace.answer(keep_best)
+        result.update(x=answer.x.copy(), fun=answer.fun)
         passed = result.best_fun < result.fun - AS_LOW * max(1, abs(result.fun))
         remarks["It passed a lower point, which is best_x."] = passed or status is Status.UNSETTLED
     xl, funl = distinct_minima(objective, with_best=not answered)

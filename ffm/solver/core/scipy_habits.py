@@ -97,7 +97,7 @@ def callback_of_result(
     """Any of SciPy's kinds of callback, as a function of the result so far."""
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
-    names = names_of(callback)
+    names = list(parameters_of(callback))
     if names == ["intermediate_result"] and takes(callback, intermediate_result=None):
         return lambda result: callback(intermediate_result=result)
     if "convergence" in names[1:] and takes(callback, None, convergence=None):
@@ -134,9 +134,8 @@ def _signature(function: Any) -> inspect.Signature | None:
         return None
 
 
-def names_of(function: Any) -> list[str]:
-    """Of its arguments."""
-    return list(signature.parameters) if (signature := _signature(function)) else []
+def parameters_of(function: Any) -> dict[str, inspect.Parameter]:
+    return dict(signature.parameters) if (signature := _signature(function)) else {}
 
 
 def takes(function: Any, /, *positional: Any, **named: Any) -> bool:

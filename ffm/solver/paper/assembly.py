@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,8 @@ class _NothingFinite(Exception):
 def search_for(
     settings: Settings,
     f: Function,
-    box: Box,
+    low: Array,
+    high: Array,
     rng: np.random.Generator,
     filled: Formula,
     solver: Solver,
@@ -40,10 +40,12 @@ def search_for(
     record: Record,
 ) -> Search:
     kind = readings.RANKINGS[settings.rank] if settings.ruls else Conventional
-    ruls = kind(box.lower, box.upper, rng, settings.b, settings.m, values, record)
-    escape = readings.go_on if settings.reading == "unconditional" else None
+    ruls = kind(low, high, rng, settings.b, settings.m, values, record)
+    signs, continues = readings.SIGNS[settings.signs], settings.reading == "unconditional"
+    is_usual = (settings.signs, settings.directions, continues) == ("both", "all", False)
+    escape = None if is_usual else readings.Step5(signs, settings.directions == "all", continues)
     step_1 = {name: getattr(settings, name) for name in ("eps", "B", "r", "r_growth", "delta")}
-    return Search(f, box.lower, box.upper, ruls, filled, solver, escape, record, **step_1)
+    return Search(f, low, high, ruls, filled, solver, escape, record, **step_1)
 
 
 def run(
@@ -58,7 +60,8 @@ def run(
         box.reach_bound(i, box.lower[i])
         box.reach_bound(i, box.upper[i])
     filled, record = _formula(settings, box), _Recorder(descents)
-    search = search_for(settings, objective, box, rng, filled, descents, descents.values, record)
+    parts = filled, descents, descents.values, record
+    search = search_for(settings, objective, box.lower, box.upper, rng, *parts)
     search.k = objective.nit + 1  # a run may begin again, from beyond a plateau
     if not settings.printed:
         search.escape = Walks(descents, settings)
@@ -83,7 +86,7 @@ def _given_points(box: Box, x0: Array | None, sample: Any) -> Array | None:
 
 def _formula(settings: Settings, box: Box) -> Formula:
     """A user's gets copies of whole points, and its NaN is worse than any number, as f's is."""
-    formula = partial(settings.formula, **{"rho": settings.rho} if settings.takes_rho else {})
+    formula = settings.bound_formula
 
     def guarded(x: Array, fx: float, x_star: Array, f_star: float, r: float) -> float:
         value = formula(box.to_user(x), fx, box.to_user(x_star), f_star, r)

@@ -1,11 +1,13 @@
 """The cycle's descents and its trace, with every call of f made through the `Objective`."""
 
 import math
+import warnings
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 
 from ffm import interior_point
 from ffm.filled import Filled
@@ -14,7 +16,7 @@ from ffm.solver.core import checks, gradients
 from ffm.solver.core.objective import Objective
 from ffm.solver.paper import terms
 from ffm.solver.paper.scipy_solvers import SOLVERS
-from ffm.solver.paper.settings import STAND_IN, Settings
+from ffm.solver.paper.settings import BOUNDED, STAND_IN, PaperSettings, Settings
 
 AT_THE_EDGE = 0.99  # of the reach: a descent of SciPy's that gets so far goes on from there
 # The most in one of SciPy's line searches. The larger r is, the narrower P's dip. With SciPy's
@@ -36,6 +38,7 @@ class Descents:
 
     def __init__(self, objective: Objective, settings: Settings) -> None:
         self.objective, self._solver, self.reach = objective, settings.solver, settings.reach
+        self._as_it_stands = isinstance(settings, PaperSettings)  # a solver of SciPy's
         self._most_calls = settings.descent_maxfun
         self.path: list[Array] = []  # the points that the latest descent tried, less differences
         self.damping = interior_point.DAMPING
@@ -48,9 +51,11 @@ class Descents:
         self.path = []
         try:
             if callable(self._solver):
-                return self._by_user(h, x, low, high)
+                return self._by_user(self._solver, h, x, low, high)
             if self._solver == STAND_IN:
                 return self._by_stand_in(h, x, low, high)
+            if self._as_it_stands:
+                return self._by_user(partial(self._scipy, isinstance(h, Filled)), h, x, low, high)
             return self._by_scipy(h, x)
         except _Left as left:
             return np.asarray(left.args[0])
@@ -83,7 +88,7 @@ class Descents:
         def value(y: Array) -> float:
             return self._height(h, y, objective(y))
 
-        def gradient(_: Function, y: Array, hy: float, low: Array, high: Array) -> Array:
+        def gradient(_: Function, y: Array, hy: float, low: Array, high: Array, __: Any) -> Array:
             nonlocal taken
             if exact:
                 slopes = self._gradient(h, y, objective(y))
@@ -152,7 +157,21 @@ class Descents:
                 break
         return x
 
-    def _by_user(self, h: Function, x: Array, low: Array, high: Array) -> Array:
+    def _scipy(self, on_P: bool, h: Function, x: Array, low: Array, high: Array) -> Any:
+        """With SciPy's own defaults, and the user's gradient of f if it can take one."""
+        objective = self.objective
+
+        def gradient(y: Array) -> Array:
+            return gradients.gradient(objective, y := np.clip(y, low, high), objective(y))
+
+        jac = gradient if objective.has_gradient and BOUNDED[self._solver] and not on_P else None
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="scipy.optimize")
+            end = minimize(h, x, method=self._solver, jac=jac, bounds=Bounds(low, high))
+        self._count_steps(end.get("nit", 0))
+        return x if np.isnan(end.x).any() else end.x
+
+    def _by_user(self, solver: Any, h: Function, x: Array, low: Array, high: Array) -> Array:
         """A point outside the box counts as the nearest one inside."""
 
         def as_point(what: str, given: Any) -> Array:
@@ -164,7 +183,7 @@ class Descents:
             y = np.fmin(np.fmax(as_point("what solver passes to h", given), low), high)
             return self._height(h, y, self.objective(y))
 
-        end = self._solver(value, x.copy(), low.copy(), high.copy())
+        end = solver(value, x.copy(), low.copy(), high.copy())
         end = end["x"] if isinstance(end, dict) and "x" in end else end  # as SciPy's results are
         if np.isnan(answer := as_point("what solver returns", end)).any():
             raise ValueError(f"what solver returns must be a point without NaN, not {end!r}")

@@ -1,9 +1,7 @@
-"""Parts for the other ways of reading Step 5 that the options `rank` and `reading` offer.
-
-The readings "working" and "dip" are ours, and are in walking.py.
-"""
+"""The other ways of reading Step 5, and the options that choose among them."""
 
 import math
+from dataclasses import dataclass
 
 from ffm.cycle import Search
 from ffm.filled import Filled
@@ -24,18 +22,31 @@ class OnlyOnF(Ruls):
 
 
 RANKINGS = {"P": Ruls, "f": RankedByF, "none": OnlyOnF}
+SIGNS = {"both": (-1, 1), "plus": (1,)}
 
 
-def go_on(search: Search, P: Filled) -> Array | None:
-    """Step 5's own words: take one direction, and go on from x′ whatever f is there."""
-    for x in in_turn(search, P):
-        if search.f(x_prime := search.descend_filled(P, x)) < math.inf:  # or it is in a hole
-            return x_prime
-    return None
+@dataclass
+class Step5:
+    """Each cycle begins with the next of the starts x* ± δeⁱ."""
+
+    signs: tuple[int, ...]
+    tries_all: bool  # of the starts, until one leads lower
+    continues: bool  # from the last x′ if none is lower, as Step 5's own words have it
+
+    def __call__(self, search: Search, P: Filled) -> Array | None:
+        starts = in_turn(search, P, self.signs)
+        for x in starts:
+            x_prime = search.descend_filled(P, x)
+            fx, is_last = search.f(x_prime), x is starts[-1] or not self.tries_all
+            if fx < P.f_star or (self.continues and is_last and fx < math.inf):
+                return x_prime
+            search.record("dead end", x_prime)
+            if is_last and not self.continues:
+                break
+        return None
 
 
-def in_turn(search: Search, P: Filled, signs: tuple[int, ...] = (-1, 1)) -> list[Array]:
-    """The starts x* ± δeⁱ. Each cycle begins with the next."""
+def in_turn(search: Search, P: Filled, signs: tuple[int, ...]) -> list[Array]:
     axis, second = divmod(search.k - 1, len(signs))
     ways = [(i, x) for i, sign, x in search.ways_out(P.x_star, axis) if sign in signs]
     first = second if len(ways) > 1 and ways[0][0] == ways[1][0] else 0

@@ -12,9 +12,9 @@ STEP = 1e-3  # of the box
 SHORT_OF_A_BOUND = 1e-2  # of that step: a barrier method stops no further from a minimum there
 
 
-def is_settled(objective: Objective) -> bool:
-    """Step each way along each axis from the last minimiser, to look for such a point."""
-    box, answer = objective.box, objective.trace.of_kind("minimum")[-1]
+def is_settled(objective: Objective, keep_best: bool) -> bool:
+    """Step each way along each axis from the answer, to look for such a point."""
+    box, answer = objective.box, objective.trace.answer(keep_best)
     x, rises, at_bounds = answer.x[box.free], [0.0], 0.0
     objective.enter("check")
     try:

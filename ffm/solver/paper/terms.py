@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ffm.filled import LARGEST, Filled, eq6, g
+from ffm.cycle import Search
+from ffm.filled import LARGEST, RHO, Filled, eq6
+from ffm.formulas import well as well
 from ffm.notation import Array
 
 # Of P, x, f(x), and a way to get ∇f there, which may cost calls
@@ -17,17 +19,11 @@ class FilledFunction:
 
     x_star: Array
     f_star: float
-    r: float = 100.0
-    rho: int = 2
+    r: float = Search.r
+    rho: int = RHO
 
     def __call__(self, x: Array, fx: float) -> float:
         return eq6(x, fx, self.x_star, self.f_star, self.r, self.rho)
-
-
-def well(x: Array, fx: float, x_star: Array, f_star: float, r: float, rho: float = 2) -> float:
-    """Our repair, −‖x − x*‖² − g(f(x) − f(x*)), which makes the lower region a well."""
-    away = x - x_star
-    return -float(away.dot(away)) - g(float(fx) - float(f_star), r, rho)
 
 
 def g_slope(t: float, r: float, rho: float) -> float:

@@ -21,7 +21,7 @@ from ffm.study.claims.readings import (
 )
 from ffm.study.measures.settings import NO_G, OURS, beside_eq6
 from ffm.study.rows import GOING_ON, METHOD, SHORT_GOING_ON, answered
-from ffm.study.twenty import TWENTY
+from ffm.twenty import TWENTY
 
 CONTROLS, RIVALS = "02a_controls", "06a_rivals"
 LEAD = 0.05  # in success, that counts as a real one

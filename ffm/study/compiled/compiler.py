@@ -15,15 +15,15 @@ from typing import Any, cast
 import numba
 from numba.extending import register_jitable
 
-from ffm import earlier, filled, interior_point, problems
+from ffm import filled, formulas, interior_point, problems, twenty
 from ffm.solver.paper import terms
-from ffm.study import twenty, variants
+from ffm.study import earlier, variants
 from ffm.study.compiled import surface
 from ffm.study.output.files import SCRATCH
 from ffm.study.output.locks import turn
 from ffm.study.running import source
 
-MODULES = earlier, filled, interior_point, problems, terms, twenty, variants, surface
+MODULES = earlier, filled, formulas, interior_point, problems, terms, twenty, variants, surface
 OPTIONS = {"error_model": "numpy"}  # 1/0 is infinite, as in the plain code
 KEPT = 3  # folders of compiled code, of which the latest used stay
 _known: set[FunctionType] = set()

@@ -68,7 +68,7 @@ class CompiledRun:
         self._settings, self._variant, self._box = settings, variant, _box(*problem.bounds)
         self._descend, self._values, begin, self._outcome = _entries()
         self._h = _surface(problem.formula, settings.formula, threading.get_ident())
-        begin(self._h, settings.rho, maxfun, target)
+        begin(self._h, settings.rho or 2, maxfun, target)
         self.damping, self.leaves_when_lower = interior_point.DAMPING, False
         self._trace = Trace(np.array(problem.bounds, dtype=float))
         self._phase, self._calls, self._maxfun, self._target = "sample", 0, maxfun, target
@@ -77,7 +77,7 @@ class CompiledRun:
     def search(self, rng: np.random.Generator) -> Status:
         """Raises `Stop` at the end of the descent in which it meets a limit."""
         parts = self._settings.formula, self._solve, self._at_rows, self._record
-        search = search_for(self._settings, self._f, self._box, rng, *parts)
+        search = search_for(self._settings, self._f, self._box.lower, self._box.upper, rng, *parts)
         self._variant.change(self._settings, search, self)
         return search.run()[1]
 

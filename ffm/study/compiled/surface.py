@@ -109,7 +109,7 @@ def outcome(h: Any) -> tuple[Any, Array, bool, bool]:
     return [pair for pair in h.improvements][1:], h.best_x, h.g_acted, h.p_failed  # noqa: C416
 
 
-def _gradient(h: Any, x: Array, hx: float, low: Array, high: Array) -> Array:
+def _gradient(h: Any, x: Array, hx: float, low: Array, high: Array, _: Any) -> Array:
     """Most calls are these. It is far quicker to remember them together than one by one."""
     key = ~_key(x)
     h.nudging, h.paid = True, key in h.seen

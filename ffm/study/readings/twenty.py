@@ -1,3 +1,3 @@
 """Where earlier notebooks import the twenty problems from."""
 
-from ffm.study.twenty import TWENTY as TWENTY
+from ffm.twenty import TWENTY as TWENTY

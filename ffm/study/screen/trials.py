@@ -13,7 +13,7 @@ from ffm.study.rows import METHOD
 from ffm.study.running import store
 from ffm.study.runs import Experiment, one_run, repeat
 from ffm.study.sections import comparison, line, rivals, sensitivity, walkthrough
-from ffm.study.twenty import TWENTY
+from ffm.twenty import TWENTY
 
 Runs = dict[str, pd.DataFrame]  # by the name of the result that they stand for
 RUNS, ON_PROBLEM_1 = 10, 50

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ffm.study import stats
 from ffm.study.output import style
 from ffm.study.rows import EVERY_CONTROL, FATES, METHOD, answered, as_returned, identical
-from ffm.study.twenty import TWENTY
+from ffm.twenty import TWENTY
 
 TWENTY_MORE = "twenty more in one variable"
 SIZES = ("one variable", "more variables", "all problems")  # of the paper's

@@ -11,11 +11,11 @@ from matplotlib.patches import Patch
 from scipy.optimize import brentq
 from scipy.signal import argrelmax, argrelmin
 
-from ffm import earlier
 from ffm.filled import LARGEST
 from ffm.notation import Array
 from ffm.problems import PROBLEMS
 from ffm.solver.paper.terms import FilledFunction
+from ffm.study import earlier
 from ffm.study.output import style
 from ffm.study.sections.line import GRID, PROBLEM, VALUES, filled_on_grid, minimiser_near
 from ffm.study.sections.line import shade_lower_region as shade

@@ -88,7 +88,7 @@ def stand_in(case: Case, damped: bool = True) -> pd.DataFrame:
         points.append(x)
         return float(case.f(x))
 
-    def gradient(h: Function, x: Array, hx: float, low: Array, high: Array) -> Array:
+    def gradient(h: Function, x: Array, hx: float, low: Array, high: Array, _: Any) -> Array:
         """It is asked for one at each point that a step reaches."""
         slopes = interior_point.differences(h, x, hx, low, high)
         steps.append((len(points), hx, x))

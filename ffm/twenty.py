@@ -51,13 +51,7 @@ def _problem(number: int, f: Callable[[Any], Any], low: float, high: float) -> P
     grid = np.linspace(low, high, 10_001)
     near = grid[np.clip(f(grid).argmin() + np.array([-1, 1]), 0, len(grid) - 1)]
     x = minimize_scalar(f, bounds=near, options={"xatol": 1e-9}).x
-    return Problem(
-        f"Hansen {number}",
-        lambda x: f(x[0]),
-        lambda x: (f(x + 1e-6) - f(x - 1e-6)) / 2e-6,
-        [(low, high)],
-        [(x,)],
-    )
+    return Problem(lambda x: f(x[0]), [(low, high)], name=f"Hansen {number}", minimisers=[(x,)])
 
 
 TWENTY = {p.name: p for p in (_problem(k, *row) for k, row in enumerate(FORMULAS, 1))}
