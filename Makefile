@@ -1,87 +1,70 @@
-.DEFAULT_GOAL := help
-.PHONY: .venv/here help reproduce claims readings seeds benchmark everything solve compare html pdf test test-slow lab clean lock
-.NOTPARALLEL:
-
+# `make` lists the targets. docs/commands.md explains them and their settings.
 PYTHON ?= python3
+.DEFAULT_GOAL := help
+.NOTPARALLEL:
+.PHONY: help reproduce claims seeds benchmark solve compare html pdf everything
+.PHONY: test test-slow lab clean lock .venv/here
 
-# Settings reach Python through the environment, unexpanded, so neither make nor the shell
-# reads them as code. Python refuses any from the command line that the target does not know.
-# This comes first: from make 4.4 on, running a shell expands every setting that is not yet text.
-# Our own variables begin with _ and are overridden, so that no setting can replace them.
-override _given := $(filter-out PYTHON,$(sort \
-	$(foreach _name,$(.VARIABLES),$(if $(findstring command,$(origin $(_name))),$(_name)))))
-$(foreach _name,$(_given),$(eval override $(_name) := $$(value $(_name)))$(eval export $(_name)))
+# Settings such as RUNS=5 reach Python through the environment, as text that make never expands.
+override typed := $(filter-out PYTHON,$(foreach name,$(.VARIABLES),$(if $(findstring command,$(origin $(name))),$(name))))
+$(foreach name,$(typed),$(eval override export $(name) := $$(value $(name))))
 
-# Nothing is installed if some other active environment has this checkout, and can run its notebooks.
-override _probe := import os, sys; from importlib.util import find_spec; \
-	assert os.path.samefile(find_spec("ffm").origin, "ffm/__init__.py") and find_spec("papermill"); \
-	print(os.path.realpath(sys.prefix) != os.path.realpath(".venv"))
-override _active := $(value CONDA_DEFAULT_ENV)$(value CONDA_PREFIX)$(value VIRTUAL_ENV)
-ifeq ($(if $(_active),$(shell python -P -c '$(_probe)' 2>/dev/null)),True)
-override _python := python
-override _needs =
-override _path =
+# If an active environment has this clone installed, use it. Otherwise make .venv, and install
+# into it the extras that a target `needs`.
+ifeq ($(shell python -P notebooks/study/commands/active.py 2>/dev/null),yes)
+python := python
 else
-override _python := .venv/bin/python
-override _needs = .venv/here $(addprefix .venv/has-,$1)
-override _path = PATH="$$PWD/.venv/bin:$$PATH"
+python := .venv/bin/python
+needs = .venv/here $(addprefix .venv/has-,notebooks $1 $(if $(SCHEDULER),dask))
 endif
-override _dask := $(if $(value SCHEDULER),dask)
-override _benchmark := benchmark-base fcmaes nlopt
-override _pytest = $(_python) -m pytest -q --numprocesses auto --maxprocesses 4
-# pip may be set to install for the user, which it cannot do in a .venv.
-override _install = $(_python) -m pip install --quiet --no-user --constraint requirements.lock
-# -P keeps a user's own files from hiding the modules that we import.
-override _study = $(_python) $(if $(filter solve compare,$@),-P) -m ffm.study $@ --exported --from-environment $(_given)
+command = @$(python) -P -m study.commands $@ $(typed)
+pytest = $(python) -m pytest -q --numprocesses auto --maxprocesses 4
+install = $(python) -m pip install --quiet --no-user --constraint requirements.lock
+peers := benchmark-base fcmaes nlopt
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
 
-reproduce: $(call _needs,notebooks $(_dask)) ## Redo the replication. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
-	@$(_study)
+reproduce: $(call needs) ## Redo the replication. Try SEED=7 RUNS=5 NOTEBOOK=table2 JOBS=1
+	$(command)
 
-claims: $(call _needs,notebooks) ## Print the verdict on each of the paper's claims
-	@$(_study)
+claims: $(call needs) ## Print the verdict on each of the paper's claims
+	$(command)
 
-readings: $(call _needs,notebooks $(_dask)) ## Check whether another reading would change a verdict (slow; resumes)
-	@$(_study)
+seeds: $(call needs) ## Print the verdicts that three other seeds would move (slow)
+	$(command)
 
-seeds: $(call _needs,notebooks $(_dask)) ## Check the verdicts under three other master seeds (slow)
-	@$(_study)
+benchmark: $(call needs,$(peers)) ## Race our solver against its peers (slow)
+	$(command)
 
-benchmark: $(call _needs,notebooks $(_benchmark) $(_dask)) ## Race the solver against its peers (slow; resumes)
-	@$(_study)
+solve: $(call needs) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
+	$(command)
 
-everything: $(call _needs,notebooks $(_benchmark) pdf $(_dask)) ## Rebuild every generated file (slow)
-	@$(_study)
+compare: $(call needs) ## Compare your own FILLED=mine.py:P with the paper's
+	$(command)
 
-solve: $(call _needs,notebooks) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5, 5)] * 3"
-	@$(_study)
+html: $(call needs,pdf) ## Write the article, the notebooks and the manual as pages in site/
+	$(command)
 
-compare: $(call _needs,notebooks) ## Race your own FILLED=mine.py:P against the paper's function and restarts
-	@$(_study)
+pdf: $(call needs,pdf) ## Typeset the article as site/article.pdf
+	$(command)
 
-html: $(call _needs,notebooks) ## Write the article, the notebooks and the manual as pages in site/
-	@$(_study)
+everything: benchmark reproduce seeds html ## Rebuild every generated file (slow)
 
-pdf: $(call _needs,notebooks pdf) ## Typeset the article as site/article.pdf
-	@$(_study)
+test: $(call needs,test) ## Run the linters and the tests, and check the notebooks' results
+	$(python) -m ruff check .
+	$(python) -m ruff format --check .
+	$(python) -m mypy
+	$(pytest) --nbval --nbval-current-env --dist loadfile --no-loadscope-reorder notebooks tests
 
-test: $(call _needs,notebooks test) ## Run the linters, nbval, and the tests of the method and the verdicts
-	$(_python) -m ruff check .
-	$(_python) -m ruff format --check .
-	$(_python) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
-	$(_python) -m mypy
-	$(_pytest)
-	$(_pytest) --nbval --nbval-current-env --dist loadfile notebooks
+test-slow: $(call needs,$(peers) dask pdf test test-slow) ## Test the commands, the workers and the pages
+	$(pytest) tests/slow
 
-test-slow: $(call _needs,notebooks $(_benchmark) dask pdf test test-slow) ## Test make, workers, the pages, the other solvers and our own checks
-	$(_pytest) tests/slow
+lab: $(call needs) ## Open the notebooks in JupyterLab
+	PATH="$(if $(findstring .venv,$(python)),$$PWD/.venv/bin:)$$PATH" \
+		$(python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
-lab: $(call _needs,notebooks) ## Open the notebooks in JupyterLab
-	$(_path) $(_python) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
-
-clean: ## Remove the environment, caches and scratch/; committed results stay
+clean: ## Remove the environment, the caches and scratch/
 	rm -rf .venv scratch site dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 	find ffm tests notebooks \( -name __pycache__ -o -name .ipynb_checkpoints \) -prune -exec rm -rf {} +
 
@@ -94,15 +77,14 @@ lock: ## Update requirements.lock from pyproject.toml (needs uv)
 	$(PYTHON) -m venv .venv
 	@touch $@
 
-# The clone may have been renamed or copied since .venv was made.
+# The clone may have been moved or copied since .venv was made.
 .venv/here: .venv/ready
-	@.venv/bin/python -I ffm/study/commands/relocate.py
+	@$(python) -I notebooks/study/commands/relocate.py
 
 .venv/has-%: .venv/ready pyproject.toml requirements.lock
-	$(_install) --editable ".[$*]"
+	$(install) --editable ".[$*]"
 	@touch $@
 
-# Some platforms have no wheel of these. The solver that needs one is then skipped, by name.
+# Some platforms have no wheel of these two. The benchmark then skips the peer that needs one.
 .venv/has-fcmaes .venv/has-nlopt: .venv/has-%: .venv/ready requirements.lock
-	@$(_install) --only-binary $* $* \
-		&& touch $@ || echo "Going on without $*, which cannot be installed here."
+	@$(install) --only-binary $* $* && touch $@ || echo "Going on without $*, which cannot be installed here."

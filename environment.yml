@@ -12,6 +12,8 @@ dependencies:
   - scipy>=1.17.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - filelock>=3.15
+  - jinja2>=3.1
   - ipykernel>=6.29
   - joblib>=1.4
   - jupyter>=1.1
@@ -36,7 +38,6 @@ dependencies:
       - astropy>=7
       - cma>=4.6
       - fcmaes>=2.1; sys_platform != "darwin" or platform_machine == "arm64"
-      - import-linter>=2.1
       - ioh>=0.3.22
       - latex2mathml>=3.77
       - pint>=0.24

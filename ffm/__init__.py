@@ -7,7 +7,6 @@ interior_point.py (its local solver). They need only NumPy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ffm import released
 from ffm.status import Status
 
 if TYPE_CHECKING:
@@ -21,8 +20,6 @@ def __getattr__(name: str) -> Any:
     if name == "minimize":
         globals()[name] = import_module("ffm.solver.api").minimize
         return globals()[name]
-    if f"ffm.{name}" in released.MOVED:
-        return import_module(f"ffm.{name}")
     raise AttributeError(f"module 'ffm' has no attribute {name!r}")
 
 

@@ -1,4 +1,4 @@
-"""A stand-in for the default algorithm of MATLAB's fmincon, which is the paper's local solver.
+"""Our reimplementation of the default algorithm of MATLAB's fmincon, the paper's local solver.
 
 It is the primal-dual barrier method of Nocedal and Wright's chapter 19, for bounds alone, with
 constants from fmincon's documentation and published runs. It has no trust-region fallback.
@@ -54,7 +54,6 @@ def descend(
     high: Array,
     reach: float = math.inf,
     gradient: Gradient = differences,
-    damping: float = DAMPING,
     most_calls: float = MOST_CALLS,
     args: Any = (),
 ) -> Array:
@@ -104,7 +103,7 @@ def descend(
         new_g = gradient(h, new_x, hx, low, high, args) * free
         if not math.isfinite(_norm(new_g)):
             return new_x
-        H = _bfgs(H, step, new_g - g, damping)
+        H = _bfgs(H, step, new_g - g)
         x, g, z = new_x, new_g, z + _share(z, dz) * dz
         steps_at_mu, calls = steps_at_mu + 1, calls + len(x)
     return x
@@ -159,13 +158,13 @@ def _share(positive: Array, change: Array) -> float:
     return TO_BOUNDARY / max(_largest(-change / positive), TO_BOUNDARY)
 
 
-def _bfgs(H: Array, step: Array, y: Array, damping: float) -> Array:
+def _bfgs(H: Array, step: Array, y: Array) -> Array:
     """Where h curves too little, Powell's damping keeps H positive definite. Or else H is kept."""
     Hs = H.dot(step)
     expected, found = step.dot(Hs), step.dot(y)
-    if found < damping * expected:
-        theta = (1 - damping) * expected / (expected - found)
-        y, found = theta * y + (1 - theta) * Hs, damping * expected
+    if found < DAMPING * expected:
+        theta = (1 - DAMPING) * expected / (expected - found)
+        y, found = theta * y + (1 - theta) * Hs, DAMPING * expected
     if not (found > 0 and expected > 0):
         return H
     return np.asarray(H + y[:, None] * (y / found) - Hs[:, None] * (Hs / expected))

@@ -24,7 +24,7 @@ class Problem:
     """Only the formula and the bounds are required."""
 
     formula: Callable[[Any], Any]
-    bounds: list[tuple[float, float]]
+    bounds: Any  # a (low, high) pair for each variable
     minimum: Any = None  # unless given, the value at the first minimiser
     name: str = ""
     minimisers: Sequence[tuple[float, ...]] = ()  # the global ones

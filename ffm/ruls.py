@@ -8,6 +8,8 @@ import numpy as np
 from ffm.notation import Array, Function
 from ffm.trace import Record, ignore
 
+BLOCK = 2**14  # numbers. Many small arrays would be slow, and one large one would need copying
+
 
 def one_by_one(h: Function, points: Array) -> Array:
     return np.array([h(x) for x in points])
@@ -27,13 +29,11 @@ class Ruls:
     m: float = 5.0
     values: Callable[[Function, Array], Array] = one_by_one  # a caller may have a quicker way
     record: Record = ignore
-    M: list[Array] = field(default_factory=list)  # the points used so far, as rows
+    M: list[Array] = field(default_factory=list)  # the points used so far, in blocks of rows
 
     def start(self, h: Function, x: Array) -> Array:
         # Step 1. The paper leaves a undefined while M holds x alone.
-        gaps = np.concatenate(self.M, dtype=float)
-        gaps -= x  # in place, as M grows large
-        distances = np.sqrt(np.square(gaps, out=gaps).sum(axis=1))
+        distances = np.sqrt(np.concatenate([((block - x) ** 2).sum(axis=1) for block in self.M]))
         others = distances[distances > 0]
         a = others.sum() / len(others) if len(others) else np.linalg.norm(self.high - self.low) / 2
 
@@ -54,7 +54,10 @@ class Ruls:
         return np.asarray(points[self.values(h, points).argmin()])
 
     def remember(self, points: Array) -> None:
-        self.M.append(points.reshape(-1, len(self.low)))
+        rows = points.reshape(-1, len(self.low))
+        if self.M and self.M[-1].size + rows.size <= BLOCK:
+            rows = np.concatenate([self.M.pop(), rows])
+        self.M.append(rows)
 
 
 class Conventional(Ruls):

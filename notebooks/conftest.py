@@ -1,13 +1,15 @@
-"""Under nbval the notebooks check the committed results and write nothing."""
+"""Under nbval the notebooks check the committed results, and write nothing."""
 
 import os
-import tempfile
+
+import pytest
 
 
-def pytest_configure(config):
-    if hasattr(config, "workerinput"):  # one of xdist's, which have a core each and share the runs
-        os.environ.setdefault("FFM_WORKERS", "1")
-    else:
-        workspace = tempfile.TemporaryDirectory()
-        config.add_cleanup(workspace.cleanup)
-        os.environ |= {"FFM_CHECK": "1", "FFM_WORKSPACE": workspace.name}
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """The kernel starts here, and takes its environment with it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FFM_CHECK", "1")
+        patch.setenv("FFM_JOBS", "1" if "PYTEST_XDIST_WORKER" in os.environ else "-1")
+        patch.setenv("IPYTHONDIR", str(item.config.cache.mkdir("ipython")))  # no startup files
+        return (yield)

@@ -35,7 +35,7 @@ OF_F = types.FunctionType(float64(POINT))
 OF_P = types.FunctionType(float64(POINT, float64, POINT, float64, float64, float64))
 MODULES = earlier, filled, formulas, interior_point, problems, twenty
 OPTIONS = {field.name for field in fields(PaperSettings)} - {"sample"} | {"maxfun", "target"}
-BEST, MAXFUN, TARGET, REFUSED, GRADIENTS = range(5)  # places in a run's array of numbers
+BEST, MAXFUN, TARGET, REFUSED, GRADIENTS, MET_LOWER = range(6)  # places in a run's array of numbers
 
 
 def digest(files: Iterable[Path]) -> str:
@@ -121,6 +121,8 @@ def _height(x: Array, log: Any, numbers: Array, best_x: Array, f: Any, P: Any, a
         if fx < numbers[BEST]:
             numbers[BEST], best_x[:] = fx, x
     x_star, f_star, r, rho = at
+    if r and fx < f_star:
+        numbers[MET_LOWER] = 1
     return float(P(x, fx, x_star, f_star, r, rho) if r else fx)
 
 
@@ -144,8 +146,8 @@ def _descend(
 ) -> Any:
     """Its arguments are not in one tuple, whose type Numba would work out at every call."""
     (low, high), (reach, most) = box, limits
-    args, damping = (log, numbers, best_x, f[0], P[0], at), interior_point.DAMPING
-    end = interior_point.descend(_height, x, low, high, reach, _gradient, damping, most, args)
+    args = log, numbers, best_x, f[0], P[0], at
+    end = interior_point.descend(_height, x, low, high, reach, _gradient, most, args)
     return end, log.get(_key(end), math.nan), len(log)
 
 
@@ -158,7 +160,7 @@ class Run:
         self._settings, self._rng = PaperSettings(**options), rng
         self._trace = Trace(np.array(problem.bounds, dtype=float))
         self._low, self._high = self._trace.bounds.T.copy()
-        self._numbers = np.array([math.inf, limits.maxfun, limits.target, 0, 0])
+        self._numbers = np.array([math.inf, limits.maxfun, limits.target, 0, 0, 0])
         self._log, self._best_x = _new_log(), self._low.copy()
         functions = _boxed(problem.formula, OF_F), _boxed(_with_rho(self._settings.formula), OF_P)
         self._parts = self._log, self._numbers, self._best_x, *functions
@@ -182,6 +184,7 @@ class Run:
         )
         counts = {"nfev": self._nfev, "nit": len(trace.of_kind("minimum"))}
         best = {"best_x": self._best_x, "best_fun": lowest[-1]}
+        counts["met_lower"] = bool(self._numbers[MET_LOWER])
         return OptimizeResult(x=x, fun=fun, trace=trace, **best, **counts)
 
     def _f(self, x: Array) -> float:

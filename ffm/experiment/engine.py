@@ -1,6 +1,7 @@
 """`repeat`: share the runs among workers, keep the finished ones, and gather their rows."""
 
 import os
+import pickle
 import platform
 import warnings
 from collections.abc import Iterable, Mapping
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import joblib
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 import ffm
@@ -23,6 +24,7 @@ from ffm.solver.core import checks
 MOST_ROWS = 10**6
 RUNS_IN_A_TASK = 50  # in one variable. Longer runs go in smaller tasks
 SEARCHES = 3  # by the default method, for a minimum that is not given
+THREADS = ThreadpoolController()
 CODE = compiled.digest(sorted(Path(ffm.__file__).parent.rglob("*.py")))
 
 
@@ -144,14 +146,19 @@ def _work(task: Task, store: Any) -> tuple[list[Row], set[Any], tuple[str, int]]
         # joblib would not notice an edit to the functions that `_rows` calls.
         memory = joblib.Memory(store and Path(store, CODE), verbose=0)
         with np.errstate(all="ignore"):
-            return memory.cache(_rows)(task), set(), worker
+            return pickle.loads(memory.cache(_pickled_rows)(task)), set(), worker
     with warnings.catch_warnings(record=True, action="default") as raised:
         return _rows(task), {(str(each.message), each.category) for each in raised}, worker
 
 
+def _pickled_rows(task: Task) -> bytes:
+    """joblib's own pickler would take a fifth as long as the runs."""
+    return pickle.dumps(_rows(task))
+
+
 def _rows(task: Task) -> list[Row]:
     problem = plan.KNOWN[task.problem] if isinstance(task.problem, str) else task.problem
-    with threadpool_limits(1):  # so that the number of workers changes no result
+    with THREADS.limit(limits=1):  # so that the number of workers changes no result
         runs = [rows_of(problem, task.options, task.controls, task.seed, k) for k in task.runs]
     return [row for rows in runs for row in rows]
 

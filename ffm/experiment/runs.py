@@ -37,13 +37,18 @@ def rows_of(
 ) -> list[Row]:
     """Of run k of a variant, and of its controls."""
     rng = seed_for(seed, problem.name, k)
-    rows = {"none": _run(problem, options, rng)}
+    result = _search(problem, options, rng)
+    rows = {"none": _row(problem, result)}
+    # Until P is given a point lower than x*, Eq. 6 makes the very same run with g or without it.
+    g_was_idle = "filled" not in options and not result.get("met_lower", True)
     for control in controls:
         if control == "no Step 5":
-            rows[control] = _run(problem, options | {"B": 1}, rng)
+            rows[control] = _row(problem, _search(problem, options | {"B": 1}, rng))
+        elif control == "g = 0" and g_was_idle:
+            rows[control] = rows["none"]
         elif control == "g = 0":
             kept = {key: value for key, value in options.items() if key not in ("rho", "term")}
-            rows[control] = _run(problem, kept | {"filled": without_g}, rng)
+            rows[control] = _row(problem, _search(problem, kept | {"filled": without_g}, rng))
         elif control == "restarts":
             kept = {key: options[key] for key in (*OF_A_DESCENT, *OF_RULS) if key in options}
             rows[control] = _restart(problem, kept, rng, rows["none"]["nfev"])
@@ -54,11 +59,13 @@ def rows_of(
     return [{"control": control, "run": k} | row for control, row in rows.items()]
 
 
-def _run(problem: Problem, options: Options, rng: int) -> Row:
+def _search(problem: Problem, options: Options, rng: int) -> OptimizeResult:
     if is_ours(problem, options) and compiled.takes(options):
-        result = compiled.Run(problem, options, np.random.default_rng(rng)).result()
-    else:
-        result = ffm.minimize(problem.formula, problem.bounds, method="paper", rng=rng, **options)
+        return compiled.Run(problem, options, np.random.default_rng(rng)).result()
+    return ffm.minimize(problem.formula, problem.bounds, method="paper", rng=rng, **options)
+
+
+def _row(problem: Problem, result: OptimizeResult) -> Row:
     trace, level = result.trace, solved_level(problem)
     nfev = result.nfev - trace.calls["check"]  # which is no part of the algorithm
     # From a global minimiser no descent of P can escape, so those are left out.

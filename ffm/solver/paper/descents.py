@@ -41,7 +41,6 @@ class Descents:
         self._as_it_stands = isinstance(settings, PaperSettings)  # a solver of SciPy's
         self._most_calls = settings.descent_maxfun
         self.path: list[Array] = []  # the points that the latest descent tried, less differences
-        self.damping = interior_point.DAMPING
         self.leaves_when_lower = False  # a descent of P, at its first point lower than x*
         self.filled_gradient: terms.FilledGradient | None = None  # else it takes differences
         if settings.filled is None and settings.solver != STAND_IN:
@@ -100,9 +99,7 @@ class Descents:
             taken += 1
             return slopes
 
-        end = interior_point.descend(
-            value, x, low, high, self.reach, gradient, self.damping, self._most_calls
-        )
+        end = interior_point.descend(value, x, low, high, self.reach, gradient, self._most_calls)
         if not isinstance(h, Filled):
             calls = len(self.path) + taken * len(x)
             cut_off = calls > self._most_calls or taken > interior_point.MOST_STEPS
@@ -175,6 +172,8 @@ class Descents:
         """A point outside the box counts as the nearest one inside."""
 
         def as_point(what: str, given: Any) -> Array:
+            if type(given) is np.ndarray and given.shape == x.shape and given.dtype == float:
+                return given
             with suppress(ValueError):
                 return checks.reals(what, given).reshape(x.shape)
             raise ValueError(f"{what} must be a point of shape {x.shape}, not {given!r}")

@@ -1,1 +1,0 @@
-"""`make benchmark`: the adaptive method beside other global optimisers."""

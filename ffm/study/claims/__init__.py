@@ -1,1 +1,0 @@
-"""The paper's claims, each with the criterion that turns our results into a verdict."""

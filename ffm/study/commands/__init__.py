@@ -1,1 +1,0 @@
-"""What make runs. Only `ffm.study.__main__` imports it."""

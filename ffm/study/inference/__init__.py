@@ -1,1 +1,0 @@
-"""What runs can be trusted to show: intervals, and whether a rerun agrees."""

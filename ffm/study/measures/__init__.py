@@ -1,1 +1,0 @@
-"""What both a judge and a notebook compute from runs."""

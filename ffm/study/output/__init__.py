@@ -1,1 +1,0 @@
-"""How results get written: files, provenance, quoted numbers, style and typesetting."""

@@ -1,1 +1,0 @@
-"""The algorithms that we run, and the choices that tell them apart."""

@@ -1,3 +1,0 @@
-"""Where earlier notebooks import the twenty problems from."""
-
-from ffm.twenty import TWENTY as TWENTY

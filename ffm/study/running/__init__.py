@@ -1,1 +1,0 @@
-"""How runs get done: their seeds, the cores or a cluster, and the store of finished ones."""

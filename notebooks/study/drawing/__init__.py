@@ -1,0 +1,1 @@
+"""The figures that take more than a few lines to draw."""
