@@ -23,7 +23,7 @@ def convergence(result: Result, ax: Axes | None = None, **line: Any) -> Axes:
     end = result.nfev, result.get("best_fun", result.fun)
     calls, values = zip(*result.trace.improvements, end, strict=True)
     ax.step(calls, values, where="post", **line)
-    ax.set(xscale="log", xlabel="calls", ylabel="best $f$ so far")
+    ax.set(xscale="log", xlabel="function evaluations", ylabel="best $f$ so far")
     return ax
 
 

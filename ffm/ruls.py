@@ -51,7 +51,7 @@ class Ruls:
         return low + (high - low) * self.rng.random((self.b * len(low), len(low)))
 
     def lowest(self, h: Function, points: Array) -> Array:
-        return np.asarray(points[self.values(h, points).argmin()])
+        return np.array(points[self.values(h, points).argmin()])
 
     def remember(self, points: Array) -> None:
         rows = points.reshape(-1, len(self.low))

@@ -22,7 +22,7 @@ class Status(IntEnum):
 MESSAGES = {
     Status.CONVERGED: "The search found nothing lower; this does not prove the minimum global.",
     Status.TARGET_REACHED: "The target value was reached.",
-    Status.MAXFUN: "The budget of maxfun calls ran out before the search ended.",
+    Status.MAXFUN: "The budget of maxfun evaluations ran out before the search ended.",
     Status.MAXITER: "The limit on iterations (maxiter or B) was reached before the search ended.",
     Status.CALLBACK: "The callback stopped the search.",
     Status.NO_FINITE_VALUE: "The objective was NaN or +inf at every point tried.",

@@ -113,8 +113,8 @@ def test_each_constant_has_its_default_in_the_paper_s_files():
     code = """if True:
         from ffm import cycle, ruls
         cycle.Search.r_growth, ruls.Ruls.b = 7.0, 11
-        from ffm.solver.paper.settings import PaperSettings
-        assert (PaperSettings().r_growth, PaperSettings().b) == (7, 11)
+        from ffm.solver.paper.settings import Settings
+        assert (Settings().r_growth, Settings().b) == (7, 11)
     """
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -25,7 +25,7 @@ from ffm.notation import Array, Function
 from ffm.problems import Problem
 from ffm.solver.core.limits import Limits
 from ffm.solver.paper.assembly import PHASE_AFTER, search_for
-from ffm.solver.paper.settings import STAND_IN, PaperSettings
+from ffm.solver.paper.settings import OUR_FMINCON, Settings
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
 
@@ -34,7 +34,7 @@ POINT = float64[::1]
 OF_F = types.FunctionType(float64(POINT))
 OF_P = types.FunctionType(float64(POINT, float64, POINT, float64, float64, float64))
 MODULES = earlier, filled, formulas, interior_point, problems, twenty
-OPTIONS = {field.name for field in fields(PaperSettings)} - {"sample"} | {"maxfun", "target"}
+OPTIONS = {field.name for field in fields(Settings)} - {"sample"} | {"maxfun", "target"}
 BEST, MAXFUN, TARGET, REFUSED, GRADIENTS, MET_LOWER = range(6)  # places in a run's array of numbers
 
 
@@ -54,7 +54,7 @@ for module in MODULES:
 
 
 def takes(options: dict[str, Any]) -> bool:
-    return options.keys() <= OPTIONS and options.get("solver", STAND_IN) == STAND_IN
+    return options.keys() <= OPTIONS and options.get("solver", OUR_FMINCON) == OUR_FMINCON
 
 
 def _jit(function: Any, *signature: Any) -> Any:
@@ -157,7 +157,7 @@ class Run:
     def __init__(self, problem: Problem, options: dict[str, Any], rng: np.random.Generator) -> None:
         options = dict(options)
         limits = Limits(options.pop("maxfun", None), target=options.pop("target", None))
-        self._settings, self._rng = PaperSettings(**options), rng
+        self._settings, self._rng = Settings(**options), rng
         self._trace = Trace(np.array(problem.bounds, dtype=float))
         self._low, self._high = self._trace.bounds.T.copy()
         self._numbers = np.array([math.inf, limits.maxfun, limits.target, 0, 0, 0])

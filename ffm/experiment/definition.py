@@ -10,7 +10,7 @@ from scipy import ndimage, optimize
 from ffm.filled import Filled
 from ffm.notation import Array, Formula, Function
 from ffm.problems import PROBLEMS, Problem
-from ffm.solver.paper.settings import PaperSettings
+from ffm.solver.paper.settings import Settings
 
 # Near each local minimiser of Problem 1 that is not global, and near one of Problem 3
 STARTS = [("1", [1.71]), ("1", [-0.2]), ("1", [3.08]), ("3", [1.75, 0.87])]
@@ -21,12 +21,12 @@ STEP = 1e-6  # of a central difference
 LEVEL = 1e-3  # of the slope nearby
 
 
-def check_definition(filled: Formula, r: float = PaperSettings.r) -> pd.DataFrame:
+def check_definition(filled: Formula, r: float = Settings.r) -> pd.DataFrame:
     """Whether each condition holds at four local minimisers, and a counterexample if it does not.
 
     Passing is no proof, since a fault may lie between the points tried or on another problem.
     """
-    formula, cases = PaperSettings(filled=filled, r=r).bound_formula, []
+    formula, cases = Settings(filled=filled, r=r).bound_formula, []
     for name, start in STARTS:
         f = PROBLEMS[name]
         x_star = optimize.root(f.gradient, start, tol=1e-14).x

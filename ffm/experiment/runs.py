@@ -17,7 +17,7 @@ from ffm.solver.core.box import Box, read_bounds
 from ffm.solver.core.limits import Limits
 from ffm.solver.core.objective import Objective
 from ffm.solver.paper import assembly
-from ffm.solver.paper.settings import PaperSettings
+from ffm.solver.paper.settings import Settings
 from ffm.status import Stop
 
 CONTROLS = ("no Step 5", "g = 0", "restarts", "multistart")
@@ -97,7 +97,7 @@ def _restart(problem: Problem, options: Options, seed: int, budget: int) -> Row:
     f = Objective(problem.formula, box, Limits(budget), jac=jac)
     with suppress(Stop), np.errstate(all="ignore"):
         for _ in range(budget):  # a box may hold too few points to spend it on
-            assembly.run(f, None, rng, PaperSettings(**options))
+            assembly.run(f, None, rng, Settings(**options))
             if f.best <= level:
                 break
     return _outcome(

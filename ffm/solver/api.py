@@ -3,7 +3,8 @@
 import dataclasses
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -22,23 +23,9 @@ from ffm.solver.core.result import attach_result, final_result
 from ffm.solver.core.scipy_habits import accepts_scipy_habits, extra_arguments
 from ffm.solver.core.worker_check import OtherFunction, WorkerCheck
 from ffm.solver.paper import assembly
-from ffm.solver.paper.settings import ConventionalSettings, PaperSettings, Settings
+from ffm.solver.paper.settings import Settings
 from ffm.solver.paper.settling import is_settled
 from ffm.status import Status, Stop
-
-
-class Method(NamedTuple):
-    """The study passes one in place of a name, to run a method with some part switched off."""
-
-    options: type
-    run: Callable[..., Status]  # of the objective, the start, the generator and the options
-
-
-PAPER_METHODS = {
-    "ruls": Method(Settings, assembly.run),
-    "conventional": Method(ConventionalSettings, assembly.run),
-    "paper": Method(PaperSettings, assembly.run),
-}
 
 
 @accepts_scipy_habits
@@ -47,7 +34,7 @@ def minimize(
     bounds: Any = None,
     args: Any = (),
     *,
-    method: str | Method = "adaptive",
+    method: str = "adaptive",
     x0: Any = None,
     jac: Callable[..., Any] | bool | str | None = None,
     maxfun: float | None = None,
@@ -74,8 +61,7 @@ def minimize(
         Further arguments of `func` and `jac`.
     method
         "adaptive" is our extension of the paper, and needs no tuning.
-        "paper" is the printed algorithm. "ruls" and "conventional" are its cycle, with and
-        without RULS, but with a Step 5 of ours that succeeds far more often.
+        "paper" is the paper's algorithm.
     x0
         Where the search starts.
     jac
@@ -101,11 +87,7 @@ def minimize(
         Show a progress bar.
     **options
         For "adaptive": patience, the calls with no lower basin after which it stops.
-        For the others: the paper's r, rho, b, m, delta, eps and B; ruls=False for the
-        conventional method; reach, a cap on the local solver's steps as a share of the box;
-        filled, any ``P(x, fx, x_star, f_star, r)``; solver, a name or any
-        ``solver(h, x, low, high)``; and r_growth, reading, rank, term, step, rays, sample,
-        descent_maxfun, directions, signs, keep_best.
+        For "paper": its r, rho, b, m, delta, eps and B, and others that docs/api.md lists.
 
     Returns
     -------
@@ -116,9 +98,8 @@ def minimize(
         that the minimum is global. An exception that ends a run has all this as its `result`.
         With "paper", `x` and `fun` are Step 6's answer, and the best seen is `best_x`, `best_fun`.
     """
-    (run, settings), generator = _method(method, options, tol), _generator(rng)
-    by_step_6 = isinstance(settings, PaperSettings)
-    keep_best = by_step_6 and settings.keep_best
+    settings, generator = _settings(method, options, tol, jac), _generator(rng)
+    paper = settings if isinstance(settings, Settings) else None
     limits = Limits(maxfun, maxiter, maxtime, target)
     box = Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
@@ -128,8 +109,8 @@ def minimize(
         one, many = ways_to_call(func, args, vectorized, workers, limits.deadline, cleanup)
         objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
         report_progress(objective, callback, disp, cleanup)
-        # The paper's methods wait for 200 descents, so that a sound run makes only their own calls.
-        objective.on_record.append(DriftWatch(objective, 200 * isinstance(settings, Settings)))
+        # The paper's method waits for 200 cycles, so that a sound run makes only its own calls.
+        objective.on_record.append(DriftWatch(objective, 200 if paper else 0))
         # Whatever the workers are, so that the result is the same for any.
         check = WorkerCheck(objective, as_caller("func", func, args), one)
         if checking := workers is not None and not vectorized:
@@ -138,10 +119,7 @@ def minimize(
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
             try:
-                status = _search(run, objective, start, generator, settings)
-                # The study passes a `Method`, and so makes only the algorithm's own evaluations.
-                if method == "paper" and status is Status.CONVERGED and box.n:
-                    status = status if is_settled(objective, keep_best) else Status.UNSETTLED
+                status = _search(objective, start, generator, settings)
             except Stop as stop:
                 status = stop.status
             if checking:
@@ -149,53 +127,51 @@ def minimize(
         except OtherFunction:  # no result is worth keeping
             raise
         except BaseException as error:
-            attach_result(error, objective, by_step_6)
+            attach_result(error, objective, paper)
             raise
-        return final_result(objective, status, target is not None, by_step_6, keep_best)
+        return final_result(objective, status, target is not None, paper)
 
 
 def _search(
-    run: Callable[..., Status],
-    objective: Objective,
-    start: Array | None,
-    rng: np.random.Generator,
-    settings: Any,
+    objective: Objective, start: Array | None, rng: np.random.Generator, settings: Any
 ) -> Status:
     """The method's run, and what follows if it may have been blind."""
-    box = objective.box
+    box, is_paper = objective.box, isinstance(settings, Settings)
     if box.n == 0:
         objective(box.lower)
         return Status.CONVERGED
+    run = assembly.run if is_paper else _adaptive().run
     status = run(objective, start, rng, settings)
-    papers = isinstance(settings, Settings)
-    # The printed algorithm makes only its own calls, unless it has learnt nothing at all.
-    looks_on = not (settings.printed and objective.varies) if papers else settings.patience is None
+    # The paper's algorithm makes only its own evaluations, unless it has learnt nothing at all.
+    looks_on = not objective.varies if is_paper else settings.patience is None
     while looks_on and status is Status.CONVERGED and find_lower_ground(objective, box, rng):
         status = run(objective, objective.best_point, rng, settings)
-    if papers and status is Status.CONVERGED and hides_lower_ground(objective):
+    if not (is_paper and status is Status.CONVERGED):
+        return status
+    if hides_lower_ground(objective):
         return Status.TOO_WIDE
-    return status
+    return status if is_settled(objective, settings.keep_best) else Status.UNSETTLED
 
 
-def _method(method: Any, options: dict[str, Any], tol: float | None) -> tuple[Any, Any]:
-    """Its search, and its checked options."""
-    if not isinstance(method, Method):
-        checks.one_of("method", method, ["adaptive", *PAPER_METHODS])
-    if method == "adaptive":
-        from ffm.solver.adaptive import search  # it brings scipy.stats, which is slow to load
+def _adaptive() -> Any:
+    return import_module("ffm.solver.adaptive.search")  # it brings scipy.stats, which loads slowly
 
-        kind, run = Method(search.Options, search.run)
-    else:
-        kind, run = PAPER_METHODS.get(method, method)
+
+def _settings(method: Any, options: dict[str, Any], tol: float | None, jac: Any) -> Any:
+    checks.one_of("method", method, ["adaptive", "paper"])
+    kind: Any = Settings if method == "paper" else _adaptive().Options
     known = [field.name for field in dataclasses.fields(kind) if field.name != "tol"]
     for name in options:
         if name not in known:
             raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
-    if tol is not None:
-        if checks.real("tol", tol) < 0:
-            raise ValueError(f"tol must not be negative, not {tol}")
-        options = {"eps" if issubclass(kind, Settings) else "tol": tol} | options
-    return run, kind(**options)
+    if tol is not None and checks.real("tol", tol) < 0:
+        raise ValueError(f"tol must not be negative, not {tol}")
+    tolerance = {} if tol is None else {"eps" if kind is Settings else "tol": tol}
+    settings = kind(**tolerance | options)
+    if kind is Settings:
+        given = options | {"tol": tol, "jac": jac or None}
+        settings.refuse_idle({name for name, value in given.items() if value is not None})
+    return settings
 
 
 def _generator(rng: Any) -> np.random.Generator:

@@ -26,7 +26,7 @@ def replay(example: str, seed: int, run: int, **options: Any) -> Any:
 
 def beside_the_paper(example: str, result: Any, m: float) -> list[dict[str, Any]]:
     """Each number that the paper computes, ours, and whether ours rounds to it."""
-    ours = {}
+    ours: dict[str, float] = {}
     for k, cycle in enumerate(result.trace.table(), 1):
         ours |= {f"x{k}*": cycle.x_star[0], f"f(x{k}*)": cycle.f_star}
         ours[f"x{k + 1}"] = np.nan if cycle.escape is None else cycle.escape[0]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 ROOT = Path(__file__).resolve().parents[2]
-SCRATCH = ROOT / "scratch"
+SCRATCH, SITE, WEB = ROOT / "scratch", ROOT / "site", ROOT / "notebooks/study/web"
 RESULTS = "data/results"
 
 

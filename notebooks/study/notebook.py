@@ -36,7 +36,7 @@ class Notebook:
         **more: Any,
     ) -> pd.DataFrame:
         """`ffm.experiment.repeat` on the command's workers, with only the columns that we use."""
-        options = {"seed": self.seed, "store": os.environ.get("FFM_STORE")} | more
+        options: Any = {"seed": self.seed, "store": os.environ.get("FFM_STORE")} | more
         by_hand = not (self.checking or "FFM_OUTPUT" in os.environ)
         with workers() as jobs:
             rows = repeat(

@@ -13,9 +13,8 @@ from scipy.linalg.blas import dger
 from scipy.linalg.lapack import dgesv
 
 from ffm.notation import Array
-from ffm.solver.adaptive import bounds, tuning
+from ffm.solver.adaptive import bounds, gradients, tuning
 from ffm.solver.adaptive.bounds import Point
-from ffm.solver.core import gradients
 from ffm.solver.core.box import Box
 from ffm.solver.core.objective import Objective
 

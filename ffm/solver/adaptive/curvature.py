@@ -3,8 +3,7 @@
 import numpy as np
 
 from ffm.notation import Array
-from ffm.solver.adaptive import tuning
-from ffm.solver.core import gradients
+from ffm.solver.adaptive import gradients, tuning
 from ffm.solver.core.objective import Objective
 
 RADII = 3  # the longest quadratic step

@@ -1,7 +1,6 @@
 """Phase 1: descend f, and remember where each descent ended."""
 
 import math
-from collections.abc import Set
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -23,9 +22,10 @@ class Descents:
     """`points` and `values` are the lowest point met in each basin, best first."""
 
     def __init__(
-        self, objective: Objective, rng: np.random.Generator, without: Set[str], usual: float
+        self, objective: Objective, rng: np.random.Generator, usual: float, thorough: bool
     ) -> None:
-        self._objective, self._rng, self._without, self._usual = objective, rng, without, usual
+        self._objective, self._rng, self._usual = objective, rng, usual
+        self._thorough = thorough  # whether it takes quadratic steps, and evolves at a kink
         self.points, self.values = np.empty((0, objective.box.n)), np.empty(0)
         self._unfinished = np.empty(0, dtype=bool)
         self._polished = math.inf
@@ -51,7 +51,7 @@ class Descents:
         def give_up(x: Array, fx: float) -> bool:
             nonlocal stalled, known
             values.append(fx)
-            if fx < bar or "abandoning" in self._without:
+            if fx < bar:
                 return False
             lower = self.points[: self.values.searchsorted(fx, "right")]
             known = cdist(x[None], lower).min() < math.sqrt(n) * tuning.NEAR * radius
@@ -62,7 +62,7 @@ class Descents:
         objective.enter("local")
         x = objective.box.clip(x)
         objective.record("start", x, fx)
-        if bar == math.inf and rippled and "quadratic" not in self._without:
+        if bar == math.inf and rippled and self._thorough:
             x, fx = quadratic_step(objective, x, fx, radius)
             radius *= 0.3
         outset = self._outset(fx, radius)
@@ -84,8 +84,7 @@ class Descents:
         self._rows = rows = np.eye(len(x)) if self._rows is None else self._rows
         pin(rows, objective.box, x, None)
         rows *= 1e-5 / max(rows.max(), -rows.min())
-        if "whitening" not in self._without:
-            whiten(objective, x, fx, rows)
+        whiten(objective, x, fx, rows)
         self.slow |= bfgs(objective, (x, fx), Outset(rows, 1e-3, 1.0), FINEST, None).slow
         gain, distance = fx - objective.best, longest(objective.best_point - x)
         settled = not (gain > ROUNDING * abs(fx) and distance > 1e3 * FINEST)
@@ -126,15 +125,14 @@ class Descents:
         box = self._objective.box
         f_range = self._usual - self._objective.best or abs(self._usual) or 1.0
         step = max(0.1 * math.sqrt(NOISE * abs(fx / f_range)), 1e-8, 64 * box.resolution)
-        bold = (self.narrow or self.best == math.inf) and "boldness" not in self._without
-        boldness = tuning.BOLDNESS if bold else 1.0
+        boldness = tuning.BOLDNESS if self.narrow or self.best == math.inf else 1.0
         return Outset(radius * np.eye(box.n), min(step, 0.01) / radius, boldness)
 
     def _evolve_if_kinked(self, x: Array, fx: float) -> bool:
         """Ten times as far from a smooth minimum, f is 100 times as high; from a kink, ten."""
         objective, box = self._objective, self._objective.box
         direction = self._rng.standard_normal(box.n) * ((box.lower < x) & (x < box.upper))
-        if "evolve" in self._without or not direction.any():
+        if not (self._thorough and direction.any()):
             return False
         near, far = objective.batch(box.approach(x, x + np.outer([1e-6, 1e-5], direction))) - fx
         if kinked := not 0 < 30 * near < far < math.inf:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Set
 
 import numpy as np
 
@@ -20,24 +19,23 @@ LAST_POLISHES = 30
 
 class Moves:
     def __init__(
-        self, objective: Objective, x0: Array | None, rng: np.random.Generator, without: Set[str]
+        self, objective: Objective, x0: Array | None, rng: np.random.Generator, only_restarts: bool
     ) -> None:
         """Makes the first descent."""
-        self.objective, self.box, self.rng, self.without = objective, objective.box, rng, without
+        self.objective, self.box, self.rng = objective, objective.box, rng
         f0, n = math.inf if x0 is None else objective(x0), self.box.n
         self.sample, self.walks = Sample(objective, rng), Walks(objective, rng)
-        usual = self.sample.usual_value(central="centre" not in without)
-        self.descents = Descents(objective, rng, without, usual)
+        self.descents = Descents(objective, rng, self.sample.usual_value(), not only_restarts)
         self.fineness = self.evolutions = self.repeats = 0
         charged = {name: outset * n / share for name, (share, outset) in tuning.MOVES.items()}
         charged["evolve"] *= max(1, n / 10) ** 2  # it needs some n² calls to learn anything
-        self.charged = {name: calls for name, calls in charged.items() if name not in without}
+        self.charged = {"restart": charged["restart"]} if only_restarts else charged
         if x0 is not None and f0 < math.inf:
             self.descents.descend(x0, f0, tuning.RADIUS)
             if self.descents.best <= self.sample.values.min():
                 return
-        rippled = n <= 2 or "opening" in without or self.walks.open("shortcut" not in without)
-        if rippled and n >= 5 and "evolve" in self.charged:
+        rippled = not only_restarts and (n <= 2 or self.walks.open())
+        if rippled and n >= 5:
             self.charged["evolve"] *= tuning.SOONER
         self.descents.descend(objective.best_point, objective.best, 1.5 * tuning.RADIUS, rippled)
 
@@ -96,8 +94,7 @@ class Moves:
         """For small, isolated basins, which walks rarely cross."""
         self.sample.draw(batches=min(1 + self.repeats / 2, 8))
         minima, depths = self.descents.points, self.descents.values
-        detrend = "detrending" not in self.without and self.rng.random() < 0.7
-        sunken = self.sample.take_sunken(minima) if detrend else None
+        sunken = self.sample.take_sunken(minima) if self.rng.random() < 0.7 else None
         if start := sunken or self.sample.take_isolated(minima, depths):
             new = self.descents.descend(*start, tuning.RADIUS)
             self.repeats = self.repeats // 2 if new else self.repeats + 1

@@ -38,9 +38,9 @@ class Sample:
         self.values = np.concatenate([self.values, values])[-KEPT:]
         self._unused = np.concatenate([self._unused, values < math.inf])[-KEPT:]
 
-    def usual_value(self, central: bool) -> float:
-        """A typical value of f, from the first points drawn. One of them may be near the centre."""
-        self.draw(inwards=tuning.INWARDS if central else 0)
+    def usual_value(self) -> float:
+        """A typical value of f, from the first points drawn. One of them is near the centre."""
+        self.draw(inwards=tuning.INWARDS)
         while self._objective.best == math.inf:
             if self.drawn >= MOST_REDRAWS * self._objective.box.n:
                 raise Stop(Status.NO_FINITE_VALUE)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Set
 
 import numpy as np
 
@@ -18,17 +17,14 @@ HIDDEN = 3e-5  # of a `LogBox`'s usual knee: beyond the reach of the usual scale
 FIRST_MEASURE = 100  # calls for each variable, unless the best point is very near zero
 FAR = 100  # sizes that differ by this factor are far apart
 MOST_PAIRED = 12  # variables
-ALL_BUT_RESTARTS = {*tuning.MOVES, "opening", "quadratic"} - {"restart"}
 
 
 class Scales:
     """Each has its own `Moves`. The plain scale is always there, and the others once they suit."""
 
-    def __init__(
-        self, objective: Objective, x0: Array | None, rng: np.random.Generator, without: Set[str]
-    ) -> None:
+    def __init__(self, objective: Objective, x0: Array | None, rng: np.random.Generator) -> None:
         """Makes the first descent."""
-        self._objective, self._rng, self._without = objective, rng, without
+        self._objective, self._rng = objective, rng
         self._low, self._high = low, high = objective.box.user_lower, objective.box.user_upper
         self._usual = LogBox(low, high)
         self._decades = Decades(objective, self._usual)
@@ -67,7 +63,7 @@ class Scales:
         if not self._logarithmic and objective.best < self._judged_at:
             self._judged_at = objective.best
             suits = self._plain.descents.slow or _suits(self._usual, objective)
-            if suits and self._usual.differs and "log scale" not in self._without:
+            if suits and self._usual.differs:
                 tiny = abs(objective.best_x[self._usual.free]) < NEGLIGIBLE * self._usual.knee
                 if tiny.any() and self.zoom():
                     return True
@@ -80,7 +76,7 @@ class Scales:
     def zoom(self) -> bool:
         """Fit the scales to any sizes that the box hides. True if there is a new near box."""
         objective = self._objective
-        if objective.best < self._measured_at and "decades" not in self._without:
+        if objective.best < self._measured_at:
             self._sizes = self._decades.measure()
             self._measured_at, self._due = objective.best, 2 * objective.effort
         if not self._hides(knees := self._knees):
@@ -94,12 +90,11 @@ class Scales:
         self._zoomed_at = objective.best
         objective.zoom_to(box)
         self._near = self._begin(box, np.zeros(box.n))
-        stale = not self._logarithmic or _are_far(knees, self._log_knees)
-        if stale and "log scale" not in self._without:
+        if not self._logarithmic or _are_far(knees, self._log_knees):
             self._log_knees = knees
             self._logarithmic = self._begin(LogBox(self._low, self._high, knees))
-        if not self._small and self._hides(self._sizes.common) and "restart" not in self._without:
-            self._small = self._begin(self._small_box(), without=ALL_BUT_RESTARTS)
+        if not self._small and self._hides(self._sizes.common):
+            self._small = self._begin(self._small_box(), only_restarts=True)
         return True
 
     def is_adrift(self) -> bool:
@@ -129,9 +124,9 @@ class Scales:
     def _hides(self, knees: Array | float) -> bool:
         return bool((knees <= HIDDEN * self._usual.knee)[self._usual.nearest == 0].any())
 
-    def _begin(self, box: Box, x0: Array | None = None, without: Set[str] = frozenset()) -> Moves:
+    def _begin(self, box: Box, x0: Array | None = None, only_restarts: bool = False) -> Moves:
         self._objective.move_to(box)
-        return Moves(self._objective, x0, self._rng, self._without | without)
+        return Moves(self._objective, x0, self._rng, only_restarts)
 
     def _near_box(self) -> Box:
         x, free = self._objective.best_x, self._usual.free

@@ -1,6 +1,5 @@
 """The cycle: make whichever move is most overdue, on any scale, until patience runs out."""
 
-from collections.abc import Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,17 +26,13 @@ class Options:
 
 
 def run(
-    objective: Objective,
-    x0: Array | None,
-    rng: np.random.Generator,
-    options: Options,
-    without: Set[str] = frozenset(),  # ingredients, for the benchmark to measure their worth
+    objective: Objective, x0: Array | None, rng: np.random.Generator, options: Options
 ) -> Status:
     box, digits = objective.box, DigitsWatch(objective)
     objective.on_record.append(digits.on_record)
     while True:
         try:
-            status = _search(objective, x0, rng, options, without, digits)
+            status = _search(objective, x0, rng, options, digits)
             objective.on_record.remove(digits.on_record)
             return status
         except DigitsLost:
@@ -50,12 +45,11 @@ def _search(
     x0: Array | None,
     rng: np.random.Generator,
     options: Options,
-    without: Set[str],
     digits: DigitsWatch,
 ) -> Status:
     box = objective.box  # in the user's units, since the search has not begun
     n, confirmer = box.n, Confirmer(objective, rng)
-    scales = Scales(objective, x0, rng, without)
+    scales = Scales(objective, x0, rng)
     found_at = objective.effort
     while True:
         objective.end_iteration()

@@ -1,4 +1,4 @@
-"""Walk down the filled function along lines, and keep the dips of f met on the way."""
+"""Walk along lines from the best point, and keep the dips of f met on the way."""
 
 import math
 from bisect import insort
@@ -11,8 +11,6 @@ import numpy as np
 from ffm.notation import Array
 from ffm.solver.adaptive import tuning
 from ffm.solver.core.objective import Objective
-from ffm.solver.paper.terms import FilledFunction
-from ffm.solver.paper.walking import walk
 
 KEPT = 100  # so that time and memory do not grow with the run
 Line = tuple[Array, Array]  # a point and a direction
@@ -36,10 +34,10 @@ class Walks:
         self._dips: list[Dip] = []
         self._tried = np.empty((0, objective.box.n))
 
-    def open(self, shortcut: bool) -> bool:
-        """Look along each axis. False if it took the shortcut: the first is convex at two steps."""
+    def open(self) -> bool:
+        """Look along each axis. False, and at once, if f is convex along the first at two steps."""
         axes, step = self._objective.box.axes, tuning.OPENING_STEP * self._rng.uniform(0.8, 1.2)
-        smooth = _is_convex(self.sweep(axes[:1], step, whole=True)) and shortcut
+        smooth = _is_convex(self.sweep(axes[:1], step, whole=True))
         if smooth and _is_convex(self._walk_line(axes[0], step / 5, step / 2, whole=True)):
             return False
         self.sweep(axes[1:], step, whole=True)
@@ -77,24 +75,30 @@ class Walks:
         return None
 
     def _walk_line(self, direction: Array, step: float, reach: float, whole: bool) -> list[Place]:
-        P = FilledFunction(self._objective.best_point, self._objective.best)
-        objective, places = self._objective, [(0.0, P.f_star)]
+        objective, x_star, f_star = (
+            self._objective,
+            self._objective.best_point,
+            self._objective.best,
+        )
+        places = [(0.0, f_star)]
         offset, coin = self._rng.random(2).tolist()
         sign, sides = 1 if coin < 0.5 else -1, []
         for side, first in ((sign, offset), (-sign, 1 - offset)):
-            room = min(objective.box.room(P.x_star, side * direction), reach)
+            room = min(objective.box.room(x_star, side * direction), reach)
             sides.append([side * (first + k) * step for k in range(math.ceil(room / step - first))])
         if (whole or objective.batched) and (ts := sides[0] + sides[1]):
-            values = objective.batch(P.x_star + np.multiply.outer(ts, direction)).tolist()
+            values = objective.batch(x_star + np.multiply.outer(ts, direction)).tolist()
             return sorted([*places, *zip(ts, values, strict=True)])
         for ts in sides:
-            path = P.x_star + np.multiply.outer(ts, direction)
-            values, _ = walk(objective, P, path, leave_below=P.f_star)
-            # In a lower basin, go on until f rises, so that a parabola can find the bottom.
-            while 0 < len(values) < len(ts) and values[-1] < min([P.f_star, *values[:-1]]):
-                values.append(objective(path[len(values)]))
+            path = x_star + np.multiply.outer(ts, direction)
+            values = []
+            for x, mapped in zip(path, objective.box.to_user(path), strict=True):
+                values.append(objective(x, mapped))
+                # In a lower basin, go on until f rises, so that a parabola can find the bottom.
+                if objective.best < f_star and not values[-1] < min([f_star, *values[:-1]]):
+                    break
             places += zip(ts, values, strict=False)
-            if objective.best < P.f_star:
+            if objective.best < f_star:
                 break
         return sorted(places)
 

@@ -74,6 +74,7 @@ class Box:
         self.n = len(self.free)
         self._low, self._high = lower[self.free], upper[self.free]
         self._scaled = origin is not None
+        self.is_identity = not self._scaled and self.n == len(lower)
         self._origin = np.zeros(self.n) if origin is None else origin[self.free]
         self.scale = np.ones(self.n) if origin is None else self._high - self._low
         self.lower = (self._low - self._origin) / self.scale
@@ -85,10 +86,9 @@ class Box:
         self.width = self.upper - self.lower
         # The identity matrix, as a view of one row of numbers
         self.axes = sliding_window_view(np.eye(1, 2 * self.n + 1, self.n)[0], self.n)[-2:0:-1]
-        # A difference step must show in the user's variable, and fit on one side or the other.
+        # A step must be this long to show in the user's variable.
         resolution = np.spacing(np.maximum(abs(self._low), abs(self._high))) / self.scale
         self.resolution = float(resolution.max(initial=0))
-        self.shortest_step, self.longest_step = 64 * resolution, self.width / 2
         self.margins: list[Margin] = []
         # Of the distance to each lower and upper bound, the share that one step must leave
         self._kept = np.full((2, self.n), 0.1)

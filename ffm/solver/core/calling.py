@@ -14,9 +14,9 @@ from typing import Any
 from scipy.optimize import OptimizeWarning
 
 from ffm.notation import Array
-from ffm.solver.core import checks, shipping
-from ffm.solver.core.pool import start_pool, usable_cores, work
-from ffm.solver.core.task import Failure, Task
+from ffm.solver.core import checks
+from ffm.solver.core.pool import start_pool, work
+from ffm.solver.core.task import Failure, Task, holds_a_generator
 
 Function = Callable[[Any], Any]
 Many = Callable[[Array], Iterable[Any]]  # from rows to what the function returns for each
@@ -60,9 +60,8 @@ def ways_to_call(
         many = functools.partial(_mapped, map, Task(call, ()), deadline)
     else:
         _warn_of_copied_generators(func, args)
-        size = usable_cores() if workers == -1 else int(workers)
-        pool = start_pool(size, Task(func, args), cleanup)
-        many = functools.partial(_mapped, pool.map, work, deadline)
+        pool_map = start_pool(int(workers), Task(func, args), cleanup)
+        many = functools.partial(_mapped, pool_map, work, deadline)
 
     def one(x: Array) -> Any:
         (returned,) = many(x[None])
@@ -84,7 +83,7 @@ def as_columns(call: Function, xs: Array) -> Array:
 
 
 def _warn_of_copied_generators(func: Any, args: tuple[Any, ...]) -> None:
-    if shipping.hold_a_generator([func, *args]):
+    if holds_a_generator(func, *args):
         warnings.warn(
             "func or args holds a random Generator, and each worker gets a copy of it, so draws "
             "will repeat. Make one inside func: np.random.default_rng() for fresh numbers, or "

@@ -113,7 +113,7 @@ class Decades:
 
 
 def hides_lower_ground(objective: Objective) -> bool:
-    """For the paper's methods. Their tolerances are absolute, and so are these."""
+    """For the paper's method. Its tolerances are absolute, and so are these."""
     box, before = objective.box, objective.best
     if abs(np.concatenate([box.lower, box.upper])).max(initial=0) < 1e4:
         return False

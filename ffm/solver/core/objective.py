@@ -237,7 +237,8 @@ class Objective:
         points: Array | None = None,
         size: float | None = None,
     ) -> None:
-        path = None if points is None else self.box.to_user(points)
+        # RULS holds its points too, and in many variables a copy would double the memory.
+        path = points if points is None or self.box.is_identity else self.box.to_user(points)
         x = self.box.to_user(point)
         # One scale may be too coarse to hold the best point of another.
         if self._found and value == self._found[0]:

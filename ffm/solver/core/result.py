@@ -1,6 +1,7 @@
 """What a run hands back."""
 
 import math
+from typing import Any
 
 from scipy.optimize import OptimizeResult
 
@@ -23,9 +24,9 @@ def best_so_far(objective: Objective) -> OptimizeResult:
 
 
 def final_result(
-    objective: Objective, status: Status, had_target: bool, by_step_6: bool, keep_best: bool = False
+    objective: Objective, status: Status, had_target: bool, paper: Any
 ) -> OptimizeResult:
-    """With `by_step_6` the answer is the last minimiser, unless the run was cut short."""
+    """Given the paper's settings, the answer is Step 6's, unless the run was cut short."""
     objective.enter("done")
     if objective.best == math.inf:
         status = Status.NO_FINITE_VALUE
@@ -41,10 +42,10 @@ def final_result(
         "The target was not reached.": had_target and status is Status.CONVERGED,
     }
     result, minima = best_so_far(objective), objective.trace.of_kind("minimum")
-    if by_step_6:
+    if paper:
         result.update(best_x=result.x, best_fun=result.fun)
-    if answered := by_step_6 and status in AT_STEP_6 and bool(minima):
-        answer = objective.trace.answer(keep_best)
+    if answered := paper and status in AT_STEP_6 and bool(minima):
+        answer = objective.trace.answer(paper.keep_best)
         result.update(x=answer.x.copy(), fun=answer.fun)
         passed = result.best_fun < result.fun - AS_LOW * max(1, abs(result.fun))
         remarks["It passed a lower point, which is best_x."] = passed or status is Status.UNSETTLED
@@ -62,9 +63,9 @@ def final_result(
     return result
 
 
-def attach_result(error: BaseException, objective: Objective, by_step_6: bool) -> None:
+def attach_result(error: BaseException, objective: Objective, paper: Any) -> None:
     """Let an exception carry the work done before it."""
-    result = final_result(objective, Status.INTERRUPTED, had_target=False, by_step_6=by_step_6)
+    result = final_result(objective, Status.INTERRUPTED, had_target=False, paper=paper)
     result.update(status=Status.INTERRUPTED, message=MESSAGES[Status.INTERRUPTED])
     best = f"f = {result.fun!r} at x = {result.x.tolist()}" if len(result.xl) else "not finite"
     note = f"ffm.minimize had made {result.nfev} calls, and the best was {best}."

@@ -1,17 +1,52 @@
 """One call of the user's function, made wherever a worker is, and the way back for its errors."""
 
+import inspect
+import io
 import os
 import pickle
+import random
+import sys
 import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ffm.notation import Array
 from ffm.status import Status, Stop
+
+GLOBAL_GENERATORS: Any = np.random.rand.__self__, random.random.__self__  # type: ignore[attr-defined]
+GENERATORS = np.random.Generator, np.random.BitGenerator, np.random.RandomState, random.Random
+FORK = (
+    "pass workers=concurrent.futures.ProcessPoolExecutor("
+    'mp_context=multiprocessing.get_context("fork")).map, whose processes inherit everything'
+)
+
+
+def holds_a_generator(*things: Any) -> bool:
+    """Whether each worker would get its own copy of some source of random numbers."""
+    found, seen, waiting = [], set(), list(things)
+
+    class Search(pickle.Pickler):
+        def persistent_id(self, thing: Any) -> Any:
+            if isinstance(thing, GENERATORS) and not isinstance(thing, random.SystemRandom):
+                found.append(thing)
+            if isinstance(thing, FunctionType) and thing not in seen:
+                seen.add(thing)
+                if not thing.__code__.co_filename.startswith((sys.prefix, sys.base_prefix)):
+                    used = inspect.getclosurevars(thing)
+                    waiting.extend([*used.nonlocals.values(), *used.globals.values()])
+                    waiting.append((thing.__defaults__, thing.__kwdefaults__))
+            opaque = (*GENERATORS, FunctionType, ModuleType, type, np.ndarray, io.IOBase)
+            return 0 if isinstance(thing, opaque) else None
+
+    while waiting:
+        with suppress(Exception):  # what cannot be pickled is reported elsewhere
+            Search(io.BytesIO()).dump(waiting.pop())
+    return any(generator not in GLOBAL_GENERATORS for generator in found)
 
 
 class Task:

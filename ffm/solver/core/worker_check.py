@@ -11,6 +11,7 @@ from typing import Any
 
 from ffm.notation import Array
 from ffm.solver.core.objective import REORDERING, Objective
+from ffm.solver.core.task import FORK
 
 SINGLE = 1e-6  # of f: another processor may round otherwise, and in single precision
 REPEATS = 10  # on each side. Noise keeps the two sides apart so long under once in 90,000 checks
@@ -63,7 +64,7 @@ class WorkerCheck:
         raise OtherFunction(
             f"{_difference(x, callers, workers)}, so the workers do not compute your function. "
             "They may lack something that you set in a module after importing it: pass that in "
-            "args, or set it inside func, or give workers a thread pool's map"
+            f"args, or set it inside func, or {FORK}"
         )
 
     def _trials(self, x: Array, callers: list[float], workers: list[float]) -> Iterator[Any]:

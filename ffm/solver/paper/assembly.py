@@ -16,7 +16,6 @@ from ffm.solver.core.objective import MOST_REDRAWS, Objective
 from ffm.solver.paper import readings
 from ffm.solver.paper.descents import Descents
 from ffm.solver.paper.settings import Settings
-from ffm.solver.paper.walking import Walks
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Record
 
@@ -49,24 +48,13 @@ def search_for(
 
 
 def run(
-    objective: Objective,
-    x0: Array | None,
-    rng: np.random.Generator,
-    settings: Settings,
-    change: Callable[[Search, Descents], None] | None = None,  # for the study's other readings
+    objective: Objective, x0: Array | None, rng: np.random.Generator, settings: Settings
 ) -> Status:
     box, descents = objective.box, Descents(objective, settings)
-    for i in range(box.n):  # the paper's solvers may step straight onto a bound
-        box.reach_bound(i, box.lower[i])
-        box.reach_bound(i, box.upper[i])
     filled, record = _formula(settings, box), _Recorder(descents)
     parts = filled, descents, descents.values, record
     search = search_for(settings, objective, box.lower, box.upper, rng, *parts)
     search.k = objective.nit + 1  # a run may begin again, from beyond a plateau
-    if not settings.printed:
-        search.escape = Walks(descents, settings)
-    if change:
-        change(search, descents)
     sample = _given_points(box, x0, settings.sample)
     objective.enter("sample")
     while True:

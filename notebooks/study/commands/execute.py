@@ -44,6 +44,14 @@ def read(path: Path) -> Any:
         raise UsageError(f"{path.name} is not a notebook: {error}") from None
 
 
+def executed(path: Path) -> list[Any]:
+    """Its cells, with their saved outputs."""
+    cells: list[Any] = read(path).cells
+    if any(cell.get("execution_count", 1) is None for cell in cells):
+        raise UsageError(f"{path.name} has lost its outputs: restore it, or run `make reproduce`")
+    return cells
+
+
 def defaults(path: Path) -> dict[str, Any]:
     """Of the cell tagged `parameters`, which holds only literals."""
     cells = [cell for cell in read(path).cells if "parameters" in cell.metadata.get("tags", ())]

@@ -8,14 +8,19 @@ from pathlib import Path
 import pypandoc
 import typst
 
-from study.commands.reproduce import executed, find
-from study.output import files
+from study import files
+from study.commands import execute, settings
 
 # The PDF travels alone, so a link to a file of the project becomes its words.
-LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\((?!https?:)[^)]+\)")
+LOCAL_LINK = re.compile(r"(?<![!\\])\[([^\[\]]+)\]\((?!https?:)[^)]+\)")
 POINTER = re.compile(r" \(\[[\w ]+\]\([^)]+\)\)")  # one that is only an aside goes altogether
 PICTURE = re.compile(r"#box\((image\(.+\))\)\n\n(.+)")  # and its caption, as pandoc writes them
-STYLE = Path(__file__).with_name("article.typ")
+STYLE = files.WEB / "article.typ"
+
+
+def pdf() -> None:
+    settings.read({}, with_workers=False)
+    print(f"Open {build(files.SITE / 'article.pdf')}")
 
 
 def build(target: Path) -> Path:
@@ -33,8 +38,7 @@ def build(target: Path) -> Path:
 def _markdown(folder: Path) -> str:
     """The prose and the outputs. Pictures are written to `folder`."""
     parts: list[str] = []
-    (cells,) = executed([find("article")]).values()
-    for cell in cells:
+    for cell in execute.executed(execute.find("article")):
         if cell.cell_type == "markdown":
             parts.append(cell.source)
         for data in (output.get("data", {}) for output in cell.get("outputs", ())):

@@ -133,5 +133,5 @@ def _mark_the_paper(ax: Axes, paper: dict[str, str]) -> None:
     """Neighbouring labels take turns at two heights."""
     for i, (name, value) in enumerate(sorted(paper.items(), key=lambda pair: float(pair[1]))):
         ax.axvline(float(value), color=RED, linestyle=":", linewidth=1, label="the paper's points")
-        place = {"transform": ax.get_xaxis_transform(), "ha": "center", "fontsize": 10}
+        place: Any = {"transform": ax.get_xaxis_transform(), "ha": "center", "fontsize": 10}
         ax.text(float(value), 1.02 + 0.11 * (i % 2), f"{name} = {value}", color=RED, **place)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ffm.filled import Filled, eq6
-from ffm.notation import Array
+from ffm.notation import Array, Function
 from ffm.plot import level_curves
 from ffm.problems import PROBLEMS
 from study.drawing.line import LOOKS
@@ -23,7 +23,8 @@ def slide(x_star: Array, r: float) -> Figure:
         path.append(path[-1] - STEP * slope / np.linalg.norm(slope))
     grid = np.array(np.meshgrid(*(np.linspace(*limits, 201) for limits in view)))
     figure, axes = panels(1, 2, height=3.5, sharey=True)
-    for ax, title, h in zip(axes, ("f of Problem 3", f"P, with r = {r:g}"), (f, P), strict=True):
+    functions: dict[str, Function] = {"f of Problem 3": f, f"P, with r = {r:g}": P}
+    for ax, (title, h) in zip(axes, functions.items(), strict=True):
         level_curves(ax, h, view)
         ax.contour(*grid, f(grid), [f(x_star) - 1e-3], colors=BLUE)
         ax.plot([], [], color=BLUE, label="edge of the region f < f(x*)")

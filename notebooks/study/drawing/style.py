@@ -36,9 +36,10 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.5, **options: Any)
 
 def legend_below(figure: Figure, columns: int = 3) -> Figure:
     """Each label of any panel, once."""
-    handles = {}
+    handles: dict[str, Any] = {}
     for ax in figure.axes:
         marks, labels = ax.get_legend_handles_labels()
         handles |= dict(zip(labels, marks, strict=True))
-    figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=columns)
+    place: Any = "outside lower center"
+    figure.legend(handles.values(), handles.keys(), loc=place, ncols=columns)
     return figure

@@ -16,7 +16,7 @@
 
   // Eq. 6 and its descents, as the controls stand.
   function model() {
-    const { box, minima, standIn } = PROBLEMS[field.problem.value], f = FORMULAS[field.problem.value];
+    const { box, minima, fmincon } = PROBLEMS[field.problem.value], f = FORMULAS[field.problem.value];
     const star = minima[field.minimum.value], level = f(star), sign = +field.term.value;
     const r = +(10 ** field.r.value).toPrecision(2), rho = +field.rho.value;
     const isLower = (x) => f(x) < level - 1e-12; // a minimum that ties with x* is not lower
@@ -25,8 +25,8 @@
       sign * r * Math.atan(Math.min(f(x) - level, 0) ** rho);
     const angle = (field.angle.value * Math.PI) / 180;
     const ways = star.length > 1 ? [[Math.cos(angle), Math.sin(angle)]] : [[-1], [1]];
-    // The stand-in's paths were computed in Python.
-    const leaps = field.steps.value === "free" && standIn?.[[field.minimum.value, sign, r, rho].join(" ")];
+    // The paths of our fmincon were computed in Python.
+    const leaps = field.steps.value === "free" && fmincon?.[[field.minimum.value, sign, r, rho].join(" ")];
     const paths = leaps
       ? leaps.map((path) => path.map((x) => [x]))
       : ways.map((way) => descend(P, star.map((v, i) => v + DELTA * way[i]), box));
@@ -57,11 +57,11 @@
     return heights.some((height, k) => height < heights[k - 1] && height < heights[k + 1]);
   }
 
-  function fate({ P, minima, star, isLower, leaps, sign }, path) {
+  function fate({ P, minima, star, isLower, leaps }, path) {
     const end = path.at(-1), between = (x) => (x[0] - star[0]) * (end[0] - x[0]) > 0;
     const crossed = leaps && minima.some((x) => isLower(x) && between(x));
-    if (crossed && dipsBetween(P, star[0], end[0])) return `leaps over the ${sign > 0 ? "dip" : "well"}`;
-    if (crossed) return "crosses the lower region, where P has no dip to stop it";
+    if (crossed && dipsBetween(P, star[0], end[0])) return `steps over the minimum of P`;
+    if (crossed) return "crosses the lower region, where P has no minimum to stop it";
     return path.some(isLower) ? "enters the lower region but leaves it" : "meets nothing lower";
   }
 
@@ -73,7 +73,7 @@
       if (path.length === MOST_STEPS) return `${which} is still creeping on ${where}.`;
       if (isLower(end)) return `${which} escapes: it ends in the lower region, ${where}.`;
       const onWall = end.some((value) => box.some((wall) => Math.abs(value - wall) < 0.01));
-      return `${which} ${fate(now, path)}, and ends ${onWall ? "on the wall" : "short of the wall"} ${where}.`;
+      return `${which} ${fate(now, path)}, and ends ${onWall ? "on a bound" : "short of the bounds"} ${where}.`;
     });
     return sentences.join(" ");
   }

@@ -1,4 +1,4 @@
-// Says so beneath whatever is too wide for the window, and lets the keyboard scroll it.
+// Marks whatever is too wide for the window, and brings this page into view in the sidebar.
 "use strict";
 {
   function markWhatScrolls() {
@@ -12,6 +12,8 @@
       box.after(hint);
     }
   }
+  const sidebar = document.querySelector("nav");
+  sidebar.scrollTop = sidebar.querySelector("[aria-current]").offsetTop - sidebar.clientHeight / 4;
   addEventListener("load", markWhatScrolls);
   addEventListener("resize", markWhatScrolls);
 }

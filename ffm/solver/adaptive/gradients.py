@@ -7,28 +7,13 @@ import numpy as np
 from ffm.notation import Array
 from ffm.solver.core.objective import Objective
 
-ROOT_EPS = math.sqrt(np.finfo(float).eps)
 MOST_NUMBERS = 2**20  # in one batch of points, so that memory does not grow as n²
-
-
-def gradient(objective: Objective, x: Array, fx: float) -> Array:
-    if fx == math.inf:
-        return np.zeros(len(x))
-    if objective.has_gradient and np.isfinite(slopes := objective.user_gradient(x)).all():
-        return slopes
-    return _differences(objective, x, fx, objective.box.axes, forward_steps(objective, x))
 
 
 def slopes_along(objective: Objective, x: Array, fx: float, rows: Array, step: float) -> Array:
     if objective.has_gradient and np.isfinite(slopes := rows.dot(objective.user_gradient(x))).all():
         return np.asarray(slopes)
     return _differences(objective, x, fx, rows, step)
-
-
-def value_before_gradient(objective: Objective, x: Array) -> float:
-    if not objective.batched:
-        return objective(x)
-    return value_before_slopes(objective, x, objective.box.axes, forward_steps(objective, x))
 
 
 def value_before_slopes(objective: Objective, x: Array, rows: Array, steps: Array | float) -> float:
@@ -60,14 +45,6 @@ def _differences(
     if not math.isfinite(sum(slopes.tolist())):
         slopes[~np.isfinite(slopes)] = 0
     return slopes
-
-
-def forward_steps(objective: Objective, x: Array) -> Array:
-    box = objective.box
-    wanted = ROOT_EPS * np.maximum(abs(x), np.minimum(box.width, 1))
-    steps = np.minimum(np.maximum(wanted, box.shortest_step), box.longest_step)
-    steps[x + steps > box.upper] *= -1
-    return steps
 
 
 def _stepped(objective: Objective, x: Array, rows: Array, steps: Array | float) -> Array:
