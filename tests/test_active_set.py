@@ -1,4 +1,4 @@
-"""The stand-in for fmincon's older algorithm."""
+"""Our reimplementation of fmincon's older algorithm."""
 
 import numpy as np
 import pytest
@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import lsq_linear
 
 import ffm
-from ffm.study import active_set
-from ffm.study.output import files
-from ffm.study.sections import older_solver
+from study import active_set, fmincon
+from study.paper import printed
 
 
 def descend(f, start, low, high, **options):
@@ -21,8 +20,9 @@ def descend(f, start, low, high, **options):
 
 
 def test_its_hessian_gives_four_steps_of_the_published_log_and_misses_the_fifth():
-    log = older_solver.beside_the_log(files.read_paper("active_set_log", "fmincon"))
-    assert list(log.f == log.our_f) == [True] * 5 + [False]
+    log = printed("active_set_log", "fmincon")
+    values = fmincon.active_set_values(log.share_of_step[1:].astype(float))
+    assert list(log.f == [f"{value:.6g}" for value in values]) == [True] * 5 + [False]
 
 
 def test_the_two_published_runs_without_counts_end_as_we_report():

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import least_squares, minimize, rosen
 
 import ffm
-from ffm.problems import PROBLEMS
+from ffm.problems import PROBLEMS, solved_level
 from ffm.solver.adaptive.bfgs import Outset, bfgs
 from ffm.solver.adaptive.confirming import Confirmer
 from ffm.solver.adaptive.evolution import evolve
@@ -15,16 +15,15 @@ from ffm.solver.adaptive.walks import Walks
 from ffm.solver.core.box import Box
 from ffm.solver.core.decades import Decades
 from ffm.solver.core.objective import Objective
-from ffm.study.benchmark.families import FAMILIES
-from ffm.study.benchmark.fits import MODELS, Fit
-from ffm.study.stats import solved_level
+from study.benchmark.families import FAMILIES
+from study.benchmark.fits import MODELS, Fit
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_default_solves_the_paper_s_problems_and_stops(name):
     problem = PROBLEMS[name]
     result = ffm.minimize(problem, problem.bounds, rng=0)
-    assert result.fun <= solved_level(problem.minimum)
+    assert result.fun <= solved_level(problem)
     assert result.success
     # Up to 12 variables a valley may count as narrow, and patience is then 2400n, not 800n.
     assert result.nfev < (4000 if problem.n <= 12 else 2500) * problem.n
@@ -252,7 +251,7 @@ def test_the_opening_walk_is_cut_short_on_a_bowl_but_not_on_ripples(seed):
         objective = unit_cube(
             lambda x: ((x - 0.4) ** 2 + ripples * np.sin(90 * x)).sum(), [0.7] * 8
         )
-        return Walks(objective, np.random.default_rng(seed)).open(True), objective.nfev
+        return Walks(objective, np.random.default_rng(seed)).open(), objective.nfev
 
     (on_a_bowl, calls), (on_ripples, more_calls) = opened(0), opened(0.01)
     assert (on_a_bowl, on_ripples) == (False, True)
@@ -292,10 +291,10 @@ def test_an_evolution_leaves_the_last_digits_to_polishing(seed, shift):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_one_first_point_is_near_the_centre_and_the_rest_are_spread(seed, shift):
-    def near_the_centre(central):
+    def near_the_centre():
         sample = Sample(unit_cube(np.sum, [0.9] * 10), np.random.default_rng([seed, shift]))
-        sample.usual_value(central)
+        sample.usual_value()
         sample.draw()
         return (abs(sample.points - 0.5).max(axis=1) <= 0.05).sum()
 
-    assert (near_the_centre(True), near_the_centre(False)) == (1, 0)
+    assert near_the_centre() == 1

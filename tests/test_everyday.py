@@ -139,7 +139,7 @@ def test_a_wall_at_zero_is_not_rounded_to_a_tiny_number(bounds):
         assert ffm.minimize(lambda x: abs(x[0]), [bounds], x0=[x0], maxfun=25, rng=0).fun == 0
 
 
-@pytest.mark.parametrize("method", ["ruls", "conventional"])
+@pytest.mark.parametrize("method", ["paper"])
 def test_the_paper_s_methods_need_a_large_offset_subtracted(method):
     """Their differences are relative to |x|, as fmincon's are."""
 
@@ -153,7 +153,7 @@ def test_the_paper_s_methods_need_a_large_offset_subtracted(method):
     assert error(0) < 1e-6 < error(2460300)
 
 
-@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "ruls"}])
+@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "paper"}])
 def test_a_pair_energy_that_would_overflow_at_a_tiny_distance(options):
     calls = []
 

@@ -205,7 +205,7 @@ def test_workers_with_other_code_are_refused(tmp_path):
     [
         ({"variants": USUAL | {"odd": {"rho": 3}}}, "variant 'odd': rho must be even"),
         ({"variants": {"typo": {"rr": 1}}}, "variant 'typo': unknown option 'rr'"),
-        ({"variants": {"v": {"solver": "TNC", "reach": 0.1}}}, "variant 'v': reach limits only"),
+        ({"variants": {"v": {"solver": "TNC", "reach": 0.1}}}, "variant 'v': reach has no effect"),
         ({"variants": {"v": {"solver": "BFGS"}}}, "variant 'v': solver"),
         ({"variants": {"v": {"filled": lambda x: x}}}, "variant 'v': filled must be"),
         ({"variants": {"v": {"rng": 1}}}, "variant 'v': rng cannot"),

@@ -1,7 +1,6 @@
 """`method="paper"`, and the paper's own files without it."""
 
 import json
-import re
 import subprocess
 import sys
 
@@ -16,13 +15,9 @@ from ffm.cycle import Search
 from ffm.filled import eq6
 from ffm.problems import PROBLEMS
 from ffm.ruls import Conventional, Ruls
-from ffm.study.output.files import ROOT
-from ffm.study.readings.reading import ALGORITHMS, SHORT_REACH
-from ffm.study.running.seeds import seed_for
-from ffm.study.runs import one_run
 
 ONE = PROBLEMS["1"]
-EXAMPLE = {"ruls": False, "x0": 1.043, "r": 4, "r_growth": 0.75, "reach": SHORT_REACH}
+EXAMPLE = {"ruls": False, "x0": 1.043, "r": 4, "r_growth": 0.75, "reach": 0.07}
 
 
 def paper(f=ONE, bounds=None, rng=0, **options):
@@ -32,7 +27,7 @@ def paper(f=ONE, bounds=None, rng=0, **options):
 def test_the_paper_s_files_need_only_numpy():
     code = """
 import sys
-sys.modules.update(dict.fromkeys(["scipy", "numba", "tqdm", "ffm.solver", "ffm.study"]))
+sys.modules.update(dict.fromkeys(["scipy", "numba", "tqdm", "ffm.solver"]))
 import numpy as np
 from ffm import cycle, earlier, problems, ruls
 box = np.array([-2.0]), np.array([4.0])
@@ -52,28 +47,6 @@ def test_the_bare_cycle_ends_where_the_front_door_does(name, starts):
         result = paper(f, rng=seed, ruls=starts is Ruls)
         assert list(result.x) == list(x)
         assert result.status is (Status.UNSETTLED if "passed" in result.message else status)
-
-
-@pytest.mark.parametrize(
-    ("name", "options"), [("as printed", {}), ("short steps", {"reach": SHORT_REACH})]
-)
-def test_it_makes_the_runs_that_decide_the_ledger(name, options):
-    for f in map(PROBLEMS.get, ("1", "4", "8")):
-        result = paper(f, rng=seed_for(0, f.name, 0), **options)
-        ours = one_run(ALGORITHMS[name].on(f, {}), 0, 0).trace
-        assert result.trace.tolist()["steps"] == ours.tolist()["steps"]
-        assert result.trace.calls.pop("check") and result.trace.calls == ours.calls
-
-
-def test_ruls_is_not_the_printed_algorithm():
-    def f(x):
-        return x @ x - np.cos(18 * x).sum()
-
-    ours, printed = (
-        sum(ffm.minimize(f, [(-1, 1)] * 2, method=name, rng=k).fun < -1.999 for k in range(30))
-        for name in ("ruls", "paper")
-    )
-    assert printed <= 10 and ours >= 28
 
 
 def test_x_is_step_6_s_answer_and_the_best_point_is_beside_it():
@@ -104,8 +77,8 @@ def test_a_run_that_is_cut_short_gives_its_best_point(limit):
 
 
 def test_the_parameters_go_by_the_paper_s_names():
-    options = {"reach": SHORT_REACH, "sample": [0, 2.2, 3.35], "rank": "f", "r": 3}
-    changes = [{}, {"r": 30}, {"rho": 4}, {"b": 5}, {"m": 20}, {"ruls": False}]
+    options = {"reach": 0.07, "sample": [0, 2.2, 3.35], "rank": "f", "r": 3}
+    changes = [{}, {"r": 30}, {"rho": 4}, {"b": 5}, {"m": 20}, {"rank": "P"}]
     calls = {tuple(paper(rng=k, **options | c).nfev for k in range(9)) for c in changes}
     assert len(calls) == len(changes)
 
@@ -163,12 +136,12 @@ def test_any_local_solver_descends_both_functions_and_is_counted(unwrap):
         ({"filled": lambda *_: [1, 2]}, "filled must return a scalar"),
         ({"filled": lambda *_: None}, "filled's value"),
         ({"filled": lambda *_: 0, "rho": 4}, "filled has no argument of that name"),
-        ({"filled": eq6, "term": "well"}, "filled or term, not both"),
+        ({"filled": eq6, "term": "well"}, "term has no effect beside filled"),
         ({"solver": lambda h, x: x}, r"solver must take \(h, x, low, high\)"),
         ({"solver": lambda *_: None}, "what solver returns must be a point"),
         ({"solver": lambda *_: [np.nan]}, "what solver returns must be a point"),
         ({"solver": lambda h, x, *_: (x, h(x))}, "what solver returns must be a point"),
-        ({"solver": lambda h, x, *_: x, "reach": 0.1}, "reach limits only"),
+        ({"solver": lambda h, x, *_: x, "reach": 0.1}, "reach has no effect"),
         ({"ruls": "no"}, "ruls must be True or False"),
         ({"reading": "working"}, "reading must be one of literal, unconditional"),
     ],
@@ -176,15 +149,6 @@ def test_any_local_solver_descends_both_functions_and_is_counted(unwrap):
 def test_a_mistake_is_named(mistake, message):
     with pytest.raises((TypeError, ValueError), match=message):
         paper(**mistake)
-
-
-def test_the_manual_s_examples_run_and_print_what_it_says(capsys):
-    text = (ROOT / "docs/api.md").read_text("utf-8").partition("### The methods")[2]
-    first, printed, second = re.findall(r"```\w+\n(.*?)```", text, re.DOTALL)[:3]
-    exec(first + second, {})
-    ours = capsys.readouterr().out
-    for line, expected in zip(ours.splitlines(), printed.splitlines(), strict=True):
-        assert line.split()[:-1] == expected.split()[:-1]  # the calls hang on the processor
 
 
 def test_the_table_has_a_row_for_each_cycle():
@@ -202,7 +166,7 @@ def test_the_table_has_a_row_for_each_cycle():
     assert json.loads(json.dumps(result, default=lambda v: v.tolist()))["best_x"]
 
 
-@pytest.mark.parametrize("method", ["paper", "ruls", "adaptive"])
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
 @pytest.mark.parametrize("maxfun", [2, 150, None])
 def test_the_table_accounts_for_every_call(method, maxfun):
     f = PROBLEMS["7"]

@@ -37,6 +37,7 @@ def test_it_looks_on_beyond_a_plateau(solve, vectorized):
     ],
     ids=["two levels", "in the higher", "a small lower", "five levels", "a slope above"],
 )
+@pytest.mark.parametrize("method", ["adaptive"], scope="module")  # the paper's makes only its own
 def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
     def f(x):
         squared = ((x - 6) ** 2).sum(axis=0)
@@ -55,6 +56,7 @@ def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
     ],
     ids=["small", "steps", "half of the box"],
 )
+@pytest.mark.parametrize("method", ["adaptive"], scope="module")  # the paper's does not look on
 def test_a_true_flat_minimum_costs_little_more(solve, monkeypatch, f, most):
     result = solve(f, [(-10, 10)] * 4)
     monkeypatch.setattr("ffm.solver.api.find_lower_ground", lambda *_: False)
@@ -99,12 +101,10 @@ def test_a_falling_objective_ends_the_run_and_is_named(n, options):
 
 
 def test_every_method_names_it(solve, method):
-    result = solve(drifting(1e-4), [(-4, 5)] * 2)
+    continuing = {"reading": "unconditional"} if method == "paper" else {}
+    result = solve(drifting(1e-4), [(-4, 5)] * 2, **continuing)
     assert "does not repeat" in result.message
-    assert not result.success
-    # In about half of its runs the conventional method first reaches its limit on iterations.
-    at_its_limit = (method, result.status, result.nit) == ("conventional", Status.MAXITER, 1000)
-    assert result.status is Status.UNREPEATABLE or at_its_limit
+    assert (result.status, result.success) == (Status.UNREPEATABLE, False)
 
 
 @pytest.mark.parametrize("rate", [-1e-4, 1e-8])
@@ -166,14 +166,6 @@ def test_a_descent_that_stalls_on_a_kink_lists_no_minimum(name, maxfun):
     f, n = KINKS[name]
     listed = [len(ffm.minimize(f, [(-6, 3)] * n, maxfun=maxfun, rng=seed).xl) for seed in range(4)]
     assert listed == [1] * 4
-
-
-@pytest.mark.parametrize("method", ["ruls", "conventional"])
-def test_nor_does_it_in_the_paper_s_methods(method):
-    f, n = KINKS["cusps"]
-    results = [ffm.minimize(f, [(-6, 3)] * n, method=method, B=60, rng=seed) for seed in range(6)]
-    assert sum(len(result.trace.of_kind("minimum")) for result in results) > 60
-    assert sum(len(result.xl) for result in results) <= 12
 
 
 def test_true_minima_at_kinks_are_listed():

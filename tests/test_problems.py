@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import approx_fprime, brentq
 
 from ffm.problems import PROBLEMS, problem2, problem9
-from ffm.study.output.files import read_paper
+from study.paper import printed
 
 every_problem = pytest.mark.parametrize(
     "problem", [*PROBLEMS.values(), problem9(1)], ids=lambda problem: problem.name
@@ -64,7 +64,7 @@ def test_problem_2_lists_every_zero(c):
 
 
 def test_problem_8_uses_table_1():
-    table, x = read_paper("table1").to_numpy(dtype=float), np.array([1.0, 7, 3, 5])
+    table, x = printed("table1").to_numpy(dtype=float), np.array([1.0, 7, 3, 5])
     expected = -sum(1 / (((x - row[1:5]) ** 2).sum() + row[5]) for row in table)
     assert PROBLEMS["8"](x) == pytest.approx(expected)
 

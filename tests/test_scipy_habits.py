@@ -41,6 +41,7 @@ def test_seed_is_rng_and_maxiter_is_a_cap(method):
 def test_a_large_tol_shortens_the_search(method):
     shubert = PROBLEMS["7"]
     options = {"method": method, "x0": [9, 9]}
+    options |= {"reading": "unconditional", "B": 20} if method == "paper" else {}
     plain, loose = (
         sum(ffm.minimize(shubert, shubert.bounds, rng=k, tol=tol, **options).nfev for k in range(5))
         for tol in (None, 1000)

@@ -1,131 +1,119 @@
-import re
-from unittest import mock
+"""The notebooks' helpers, and the plumbing of the commands."""
+
+import io
+import os
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image, PngImagePlugin
 
-from ffm.problems import PROBLEMS
-from ffm.study import stats, tables
-from ffm.study.benchmark import scores
-from ffm.study.commands import changes
-from ffm.study.multistart import multistart
-from ffm.study.notebook import Notebook
-from ffm.study.output import files, provenance
-from ffm.study.readings.reading import ALGORITHMS, Reading
-from ffm.study.rows import as_row
-from ffm.study.runs import Experiment, one_run, quick_run, repeat
-from ffm.study.variants import WITHOUT_G, Variant, bowl, jumping
+from study import agreement, files, tables
+from study.commands import settings, site, workspace
+from study.drawing import style
+from study.files import RESULTS, ROOT, UsageError
+from study.measures import Gain
 
-EXPERIMENTS = [Experiment(PROBLEMS[name], {"method": "ruls"}) for name in ("1", "8")]
+RUNS = files.read_csv(ROOT / RESULTS / "comparison_runs.csv")
+COLUMNS = list(RUNS.columns.drop(["variant", "problem", "control", "run"]))
 
 
-def test_rows_depend_on_neither_workers_nor_other_runs(monkeypatch, shift):
-    monkeypatch.setattr("ffm.solver.api._generator", np.random.default_rng)  # as in a worker
-    monkeypatch.setenv("FFM_WORKERS", "2")
-    both = repeat(EXPERIMENTS, shift, 4)
-    monkeypatch.setenv("FFM_WORKERS", "1")
-    alone = repeat(EXPERIMENTS[1:], shift, 3)
-    pd.testing.assert_frame_equal(both[4:7].reset_index(drop=True), alone)
-    assert list(repeat(EXPERIMENTS[1:], shift + 1, 3).nfev) != list(alone.nfev)
+@pytest.mark.parametrize("column", COLUMNS)
+def test_a_ruined_column_disagrees(column):
+    zero = RUNS.assign(**{column: RUNS[column] * 0})
+    assert agreement.runs_differ(RUNS, zero.astype(RUNS.dtypes)) == [column]
 
 
-def test_a_variant_acts_whatever_the_other_options(shift):
-    options = {"method": "conventional", "reading": "literal", "sample": [1.043], "maxfun": 9999}
-    with_g, without = (
-        one_run(Experiment(PROBLEMS["1"], options, {}, variant), shift, 0).fun
-        for variant in (Variant(), WITHOUT_G)
-    )
-    assert with_g < -2 < without
+def test_one_ruined_problem_or_a_shuffle_disagrees_but_a_few_changes_do_not(shift):
+    rng = np.random.default_rng(shift)
+    assert agreement.runs_differ(RUNS.assign(nfev=RUNS.nfev + (RUNS.problem == "8")), RUNS)
+    assert agreement.runs_differ(RUNS.assign(nfev=rng.permutation(RUNS.nfev)), RUNS)
+    assert agreement.runs_differ(RUNS[1:], RUNS) == ["the list of runs"]
+    noise = rng.choice([-9, 0, 9], len(RUNS), p=[0.1, 0.8, 0.1])
+    assert not agreement.runs_differ(RUNS.assign(nfev=RUNS.nfev + noise), RUNS)
 
 
-def test_summary_charges_failures_to_the_successes():
-    summary = stats.summary(pd.DataFrame({"solved": [True, False] * 25, "nfev": [100, 10] * 25}))
-    assert summary["calls_per_success_low"] < summary["calls_per_success"] == 110
-    assert summary["success_rate_low"] == pytest.approx(0.3553, abs=1e-4)  # Clopper and Pearson's
+def picture(values=(1, 2, 4), title="a"):
+    figure, (ax,) = style.panels()
+    ax.plot(values)
+    ax.set_title(title)
+    return agreement.as_png(figure)
 
 
-def test_text_in_a_table_stays_text():
-    table = pd.DataFrame({"name": ["a|b <i> *c* 5% $x"], "calls": [np.inf]})
-    assert tables.markdown(table).splitlines()[2].count("|") == 3
-    assert not set("<*$") & set(tables.markdown(table))
-    assert tables.escape("[9] a_b _c_ [d](e)") == "[9] a_b &#95;c&#95; [d&#93;(e)"
-    assert r"5\% \$x" in tables.latex(table)
-    assert r"$\infty$" in tables.latex(table)
+def test_a_picture_disagrees_if_it_draws_something_else_or_was_edited():
+    assert not agreement.pictures_differ(picture(), picture((1, 2 + 1e-6, 4)))
+    assert agreement.pictures_differ(picture(), picture((1, 2.1, 4)))
+    assert agreement.pictures_differ(picture(), picture(title="b"))
+    image, notes, blank = Image.open(io.BytesIO(picture())), PngImagePlugin.PngInfo(), io.BytesIO()
+    for key, text in image.info.items():
+        notes.add_text(key, text)
+    Image.new("RGB", image.size).save(blank, "png", pnginfo=notes)
+    assert agreement.pictures_differ(picture(), blank.getvalue())
 
 
-def test_a_new_table_is_typeset_only_if_the_article_shows_it(monkeypatch, tmp_path):
-    monkeypatch.setenv("FFM_WORKSPACE", str(tmp_path))
-    article = (files.ROOT / "notebooks/00_article.ipynb").read_text("utf-8")
-    shown = set(re.findall(r'nb.result\(\\"(\w+)', article)) - {"findings"}  # which it lists
-    for name in {"new", *shown}:
-        Notebook("01_a").save(name, pd.DataFrame({"a": [1]}), "")
-    for suffix in ("md", "tex"):
-        assert {path.stem for path in tmp_path.rglob(f"*.{suffix}")} == shown != set()
+def test_a_user_s_text_stays_text_in_a_table():
+    table = pd.DataFrame({"name": ["a|b_<i>$x$%"], "lead": [Gain(0.1, 0.05, 0.2)]})
+    page = site.prose(tables.markdown(table))
+    assert "a|b_&lt;i&gt;$x$%" in page and "<strong>" in page
+    assert r"a$|$b\_$<$i$>$\$x\$\%" in tables.latex(table)
+    assert list(tables.plain(table)) == ["name", "lead", "lead, low", "lead, high"]
 
 
-def test_multistart_gets_no_more_calls_than_the_run_it_controls(monkeypatch, shift):
-    monkeypatch.setenv("FFM_WORKERS", "1")
-    rows = repeat(EXPERIMENTS, shift, 6).assign(nfev=lambda rows: 5 + 60 * rows.run)
-    control = multistart(rows, shift)
-    assert (control.nfev <= rows.nfev).all()
-    assert (control.nfev == rows.nfev)[~control.solved].all()
-    assert 0 < control.solved.sum() < len(rows)
+def test_dollars_in_code_are_not_maths():
+    page = site.prose("`$HOME` and `$PWD`, but $x^2$.\n\n```sh\necho $a $b\n```")
+    assert page.count("<math") == 1
+    assert "<code>$HOME</code> and <code>$PWD</code>" in page
 
 
-def test_the_comparison_with_the_committed_results_says_what_changed(monkeypatch, shift):
-    monkeypatch.setenv("FFM_WORKERS", "1")
-    chancy = Experiment(PROBLEMS["4"], {"method": "ruls", "reading": "literal"})
-    runs, other = (repeat([chancy], 2 * shift + seed, 100) for seed in (1, 2))
-    claims = pd.DataFrame({"id": ["a"], "claim": ["It works."], "verdict": ["partly"]})
-    made = pd.DataFrame({"made_by": ["a.ipynb"], "blas": [provenance.blas()], "seed": 1})
-    made["file"] = f"{files.RESULTS}/a_runs.csv"
-    old = {"a_runs": runs, "claims": claims, "provenance": made}
-    assert changes.report(old, old).split("\n  ")[1:] == [
-        "The runs are identical.",
-        "No verdict changed.",
-    ]
-    assert "not the same set, but match" in changes.report(old, old | {"a_runs": runs[:1]})
-    assert "disagree, on the outcomes" in changes.report(old, old | {"a_runs": other})
-    new = {"a_runs": other, "claims": claims.assign(verdict="refuted")}
-    new["provenance"] = made.assign(seed=2)
-    report = changes.report(old | {"provenance": made.assign(blas="Prescott")}, new)
-    for phrase in (
-        "partly to refuted: It works.",
-        "another seed, but agree within chance",
-        "Prescott",
-        provenance.blas(),
+def test_a_table_that_a_spreadsheet_saved_again(tmp_path):
+    text, path = "problem,ρ\n1,2\n", tmp_path / "table.csv"
+    path.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
+    assert files.read_csv(path).to_dict("list") == {"problem": ["1"], "ρ": [2]}
+    for content in (text.encode("utf-16"), text.replace(",", ";").encode(), b""):
+        path.write_bytes(content)
+        with pytest.raises(UsageError, match=r"table\.csv is not UTF-8 CSV"):
+            files.read_csv(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "outcome"),
+    [
+        ("RUNS", "1e2", {"runs": 100}),
+        ("R", "1, 1e4", {"r": [1, 1e4]}),
+        ("M", "2.5", {"m": 2.5}),
+        ("RUNS", "0", "RUNS must be a whole number from 1"),
+        ("RUNS", "many", "RUNS must be a whole number"),
+        ("M", "nan", "M must be a positive number"),
+        ("RUN", "5", "RUN is not a setting here"),
+    ],
+)
+def test_settings(monkeypatch, name, text, outcome):
+    monkeypatch.setattr(os, "environ", {"FFM_TYPED": name, name: text})
+    if isinstance(outcome, dict):
+        assert settings.read({"runs": 50, "r": [1.0], "m": None}) == outcome
+    else:
+        with pytest.raises(UsageError, match=outcome):
+            settings.read({"runs": 50, "r": [1.0], "m": None})
+
+
+@pytest.mark.parametrize("fault", ["a full disk", "an edit"])
+def test_results_are_replaced_all_together_or_not_at_all(tmp_path, monkeypatch, fault):
+    def copy_once(source, target):
+        if list(target.parent.glob(".*")):
+            raise OSError("No space left on device")
+        target.write_bytes(source.read_bytes())
+
+    monkeypatch.setattr(workspace, "SCRATCH", tmp_path / "scratch")
+    monkeypatch.setattr(os, "environ", {})
+    files.write(tmp_path / "results/a", "old")
+    with (
+        pytest.raises((OSError, UsageError)),
+        workspace.publishing("", tmp_path / "results") as new,
     ):
-        assert phrase in report
-    assert "disagree, on the success" in changes.report(old, {"a_runs": runs.assign(solved=False)})
-
-
-@pytest.mark.parametrize(("text", "unit"), [("1.71", 0.01), ("-9.62e+006", 1e4), ("0", 1)])
-def test_last_printed_digit(text, unit):
-    assert files.last_digit(text) == pytest.approx(unit)
-
-
-@pytest.mark.parametrize("algorithm", [*ALGORITHMS.values(), Reading("f"), Reading(change="dip")])
-def test_runs_shared_because_g_never_acted_are_those_that_each_would_make(
-    monkeypatch, shift, algorithm
-):
-    monkeypatch.setenv("FFM_WORKERS", "1")
-    changes = [{}, {"filled": bowl}, {"r": 1e6, "rho": 4}, {"term": "well"}, {"filled": jumping}]
-    problems = [PROBLEMS[name] for name in ("1", "4", "9 (n=3)")]
-    plan = [algorithm.on(problem, {}, **change) for problem in problems for change in changes]
-    alone = pd.DataFrame(
-        as_row(each.problem, quick_run(each, shift, run)) for each in plan for run in range(4)
-    )
-    for order in (plan, plan[1:2] + plan):  # the run without g may come first
-        with mock.patch("ffm.study.runs.quick_run", wraps=quick_run) as made:
-            shared = repeat(order, shift, 4)[-len(alone) :].reset_index(drop=True)
-        pd.testing.assert_frame_equal(shared[alone.columns], alone, check_exact=True)
-        assert made.call_count < len(alone)
-
-
-def test_each_expected_time_stands_beside_its_own_problem():
-    rows = files.read_result(files.ROOT / files.RESULTS / "benchmark_runs.csv")
-    solved = rows.groupby([*scores.PROBLEM, "solver"]).filter(lambda runs: runs.solved.all())
-    means = solved.groupby([*scores.PROBLEM, "solver"]).nfev.mean()
-    times = scores.expected_times(rows)
-    assert [times.loc[key[:3], key[3]] for key in means.index] == pytest.approx(list(means))
+        files.write(new / "a", "new"), files.write(new / "b", "new")
+        if fault == "an edit":
+            monkeypatch.setattr(workspace, "code_digest", lambda: "other")
+        else:
+            monkeypatch.setattr(shutil, "copyfile", copy_once)
+    assert [path.read_text() for path in (tmp_path / "results").iterdir()] == ["old"]

@@ -1,118 +1,79 @@
+"""The arguments of the first notebook, checked in other ways than it checks them."""
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from ffm.filled import FilledFunction, Well, eq6, g
-from ffm.study import earlier
-from ffm.study.sections import theorems
-from ffm.study.sections.pictures import camel_filled
-from ffm.study.sections.theorems import CAMEL, SIDE_MINIMISER
+from ffm.filled import Filled, eq6, g
+from ffm.formulas import well
+from ffm.problems import PROBLEMS
+from study.drawing.line import MINIMISERS
 
-minimisers = st.sampled_from(theorems.local_minimisers())
-weights = st.floats(1e-3, 1e12)
-powers = st.sampled_from([2, 4, 10, 100])
+CAMEL, S_STAR = PROBLEMS["3"], (21 + 91**0.5) / 10
+SIDE = S_STAR**0.5 * np.array([1, 0.5])
+F_STAR = CAMEL(SIDE)
+LOCAL = [(CAMEL, SIDE), *((PROBLEMS["1"], np.array([x])) for x in MINIMISERS[::-1])]
+weights, powers = st.floats(1e-3, 1e12), st.sampled_from([2, 4, 10, 100])
 generators = st.integers(0, 2**32).map(np.random.default_rng)
-F_STAR = CAMEL(SIDE_MINIMISER)
 
 
-@given(minimisers, weights, powers, generators)
-def test_theorem_1(minimiser, r, rho, rng):
-    f, x_star = minimiser
-    P = FilledFunction(x_star, f(x_star), r, rho)
-    x = np.clip(x_star + rng.uniform(-1e-3, 1e-3, f.n), *np.transpose(f.bounds))
-    assert P(x, f(x)) < P(x_star, f(x_star)) == 0
-
-
-@given(minimisers, weights, powers, generators)
-def test_theorem_2(minimiser, r, rho, rng):
-    f, x_star = minimiser
-    x = rng.uniform(*np.transpose(f.bounds))
-    assume(f(x) >= f(x_star))
-    gradient = FilledFunction(x_star, f(x_star), r, rho).gradient(x, f(x), f.gradient(x))
-    assert gradient == pytest.approx(-2 * (x - x_star))
+def filled(f, x_star, r, rho, formula=eq6):
+    return Filled(lambda *at: formula(*at, rho), f, x_star, f(x_star), r)
 
 
 def lower_point(rng):
     points = rng.uniform(-1, 1, (500, 2))
-    return points[CAMEL(points.T) < F_STAR - 1e-3][0]
+    return points[CAMEL(points.T) < F_STAR - 1e-2][0]
+
+
+@given(st.sampled_from(LOCAL), weights, powers, generators)
+def test_theorems_1_and_2(minimiser, r, rho, rng):
+    f, x_star = minimiser
+    P = filled(f, x_star, r, rho)
+    assert f.gradient(x_star) == pytest.approx(0, abs=1e-6)
+    assert P(x_star + rng.choice([-1, 1], f.n) * rng.uniform(1e-4, 1e-3, f.n)) < P(x_star) == 0
+    x = rng.uniform(*np.transpose(f.bounds))
+    assume(f(x) >= f(x_star) + 1e-4)
+    assert approx_fprime(x, P) == pytest.approx(-2 * (x - x_star), abs=1e-5)
 
 
 @given(st.floats(1e-3, 1e3), st.sampled_from([2, 4]), generators)
 def test_theorem_3_fails_since_p_curves_down_across_the_gradient(r, rho, rng):
-    x, P = lower_point(rng), FilledFunction(SIDE_MINIMISER, F_STAR, r, rho)
-    across = CAMEL.gradient(x)[::-1] * [1, -1] / np.linalg.norm(CAMEL.gradient(x))
-    hessian = approx_fprime(x, lambda y: P.gradient(y, CAMEL(y), CAMEL.gradient(y)))
-    assert across @ hessian @ across < -1.99
+    x, P = lower_point(rng), filled(CAMEL, SIDE, r, rho)
+    step = 1e-4 * CAMEL.gradient(x)[::-1] * [1, -1] / np.linalg.norm(CAMEL.gradient(x))
+    assert (P(x + step) + P(x - step) - 2 * P(x)) / 1e-8 < -1.99
 
 
 @given(generators)
 def test_the_weaker_statement_holds_on_a_segment(rng):
     y = lower_point(rng)
-    r = 1.01 * ((y - SIDE_MINIMISER) ** 2).sum() / g(CAMEL(y) - F_STAR, 1, 2)
-    segment = np.linspace(SIDE_MINIMISER, y, 400).T
-    lowest = camel_filled(segment, r).argmin()
+    r = 1.01 * ((y - SIDE) ** 2).sum() / g(CAMEL(y) - F_STAR, 1, 2)
+    segment = np.linspace(SIDE, y, 400)
+    lowest = np.argmin(list(map(filled(CAMEL, SIDE, r, 2), segment)))
     assert 0 < lowest < 399
-    assert CAMEL(segment[:, lowest : lowest + 2]).min() < F_STAR
+    assert CAMEL(segment[lowest : lowest + 2].T).min() < F_STAR
 
 
-@given(st.sampled_from(theorems.local_minimisers()[:4]), st.floats(1.001, 1e9), powers, generators)
+@given(st.sampled_from(LOCAL[:4]), st.floats(1.001, 1e9), powers, generators)
 def test_theorem_3_holds_for_the_well(minimiser, factor, rho, rng):
     """Beyond the bound on r, a global minimiser of f is below every point that is not lower."""
     f, x_star = minimiser
     low, high = np.transpose(f.bounds)
     least = ((high - low) ** 2).sum() / g(f.minimum - f(x_star), 1, rho)
-    well = Well(x_star, f(x_star), factor * least, rho)
+    W = filled(f, x_star, factor * least, rho, well)
     points = [low, high, *rng.uniform(low, high, (50, f.n))]
-    outside = min(well(x, f(x)) for x in points if f(x) >= f(x_star))
-    assert well(np.array(f.minimisers[0]), f.minimum) < outside
+    assert W(np.array(f.minimisers[0])) < min(W(x) for x in points if f(x) >= f(x_star))
 
 
-@given(st.floats(1e-3, 1e3), st.sampled_from([2, 4]), generators)
-def test_the_well_s_gradient(r, rho, rng):
-    x, P = lower_point(rng), Well(SIDE_MINIMISER, F_STAR, r, rho)
-    slopes = approx_fprime(x, lambda y: P(y, CAMEL(y)))
-    assert P.gradient(x, CAMEL(x), CAMEL.gradient(x)) == pytest.approx(slopes, 1e-4, 1e-4)
-
-
-def test_the_counterexample_s_algebra_and_bounds_fit_problem_3():
-    assert CAMEL.gradient(SIDE_MINIMISER) == pytest.approx([0, 0], abs=1e-12)
+def test_the_counterexample_s_algebra_fits_problem_3():
     x = np.random.default_rng(0).uniform(-3, 3, (2, 200_000))
-    s, s_star, s0 = x[0] ** 2, (21 + 91**0.5) / 10, (21 - 2 * 91**0.5) / 10
-    factored = (x[1] - x[0] / 2) ** 2 + (s - s_star) ** 2 * (s - s0) / 6
+    s, s0 = x[0] ** 2, (21 - 2 * 91**0.5) / 10
+    factored = (x[1] - x[0] / 2) ** 2 + (s - S_STAR) ** 2 * (s - s0) / 6
     np.testing.assert_allclose(CAMEL(x) - F_STAR, factored, atol=1e-10)
-    depth, x1, x2, determinant = theorems.convexity_bounds().bound
+    assert pytest.approx(S_STAR**2 * s0 / 6) == F_STAR
     lower = x[:, CAMEL(x) < F_STAR]
-    assert depth <= F_STAR < depth + 1e-3
-    assert (abs(lower).max(axis=1) <= [x1, x2]).all()
-    least = min(np.linalg.det(approx_fprime(point, CAMEL.gradient)) for point in lower.T)
-    assert determinant <= least < determinant + 0.2
-
-
-def test_the_notebook_s_trials_catch_a_broken_g(monkeypatch):
-    assert not theorems.property_checks(0, 100).failures.any()
-    monkeypatch.setattr(theorems, "g", lambda t, r, rho: 2 * g(t, r, rho))
-    assert list(theorems.property_checks(0, 100).failures > 0) == [False, False, True, True]
-
-
-def test_earlier_functions_are_as_printed():
-    assert earlier.P(2, 1, r=3, rho=2) == pytest.approx(np.exp(-0.5) / 4)
-    assert earlier.G(3, 1, r=3, rho=2) == pytest.approx(-4 * np.log(4) - 9)
-    assert earlier.Q(2, 3, f_star=1, a=0.5) == pytest.approx(-2 * np.exp(2))
-    assert earlier.H(2, 3, f_star=1, a=0.5) == pytest.approx(1 / np.log(3) - 2)
-
-
-@pytest.mark.parametrize(
-    "wrong_t",
-    [lambda t: -abs(t), lambda t: t - 0.01, lambda t: -t],
-    ids=["g on both sides", "g a little beyond the edge", "g on the wrong side"],
-)
-def test_the_trials_of_theorem_2_catch_a_wrong_p(wrong_t, shift):
-    def wrong(x, fx, x_star, f_star, r, rho):
-        return eq6(x, wrong_t(fx - f_star), x_star, 0, r, rho)
-
-    def failures(formula):
-        return theorems.property_checks(shift, 1000, formula).set_index("property").failures
-
-    assert failures(wrong)["Theorem 2"] > failures(eq6)["Theorem 2"] == 0
+    determinants = [np.linalg.det(approx_fprime(point, CAMEL.gradient)) for point in lower.T]
+    assert determinants == pytest.approx(7 - 25.2 * lower[0] ** 2 + 10 * lower[0] ** 4, abs=1e-5)
+    assert min(determinants) > 2.5 and abs(lower).max() < 1

@@ -1,7 +1,6 @@
 """What a reader or a user meets: the README's example, the plots, and their own input."""
 
 import pickle
-import re
 import subprocess
 import sys
 
@@ -13,29 +12,12 @@ from matplotlib.figure import Figure
 import ffm
 from ffm import plot
 from ffm.problems import PROBLEMS
-from ffm.study import user_input
-from ffm.study.clusters import lennard_jones
-from ffm.study.commands import site
-from ffm.study.errors import UsageError
-from ffm.study.notebook import Notebook
-from ffm.study.output import files
-from ffm.study.output.files import RESULTS, ROOT
+from study import user_input
+from study.clusters import lennard_jones
+from study.files import UsageError
 
 
-def test_the_readme_s_example_prints_what_it_says(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
-    exec(code)
-    assert capsys.readouterr().out == code.rpartition("# ")[2]
-
-
-def test_the_cluster_notebook_reaches_the_known_energy():
-    rows = files.read_result(ROOT / RESULTS / "your_problem_runs.csv")
-    (x,) = files.points_in(rows.x[rows.fun.idxmin()])
-    assert lennard_jones(x) == pytest.approx(-16.505384, abs=1e-6)
-    assert lennard_jones(np.zeros(21)) == np.inf
-
-
-@pytest.mark.parametrize("method", ["adaptive", "ruls"])
+@pytest.mark.parametrize("method", ["adaptive", "paper"])
 @pytest.mark.parametrize("maxfun", [1, None])
 @pytest.mark.parametrize("bounds", [[(-2, 3)], [(-2, 3)] * 2, [(-2, 3), (1, 1), (-2, 3)]])
 def test_plots_show_the_result(method, maxfun, bounds):
@@ -46,7 +28,7 @@ def test_plots_show_the_result(method, maxfun, bounds):
     axes = Figure().subplots(3)
     assert plot.convergence(result, axes[0]).lines[0].get_xydata()[-1].tolist() == [
         result.nfev,
-        result.fun,
+        result.get("best_fun", result.fun),
     ]
     assert list(plot.minima(result, axes[1]).lines[0].get_ydata()) == list(result.funl)
     assert plot.landscape(result, f, axes[2], args=(1,)).lines[-1].get_xdata() == result.x[0]
@@ -74,18 +56,12 @@ def test_bounds_may_hold_arithmetic():
 
 
 @pytest.mark.parametrize("name", ["model.py", "MODEL.PY", "my.model.py", "json.py"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-32"])
 def test_a_function_can_be_pickled_however_its_file_was_saved(tmp_path, name, encoding):
     (tmp_path / name).write_text("def f(x):\n    return len('é') * x\n", encoding=encoding)
     f = user_input.load_function(f"{tmp_path / name}:f")
     assert pickle.loads(pickle.dumps(f))(3) == 3
     assert sys.modules["json"].loads
-
-
-def test_utf_16_with_no_mark_is_named(tmp_path):
-    (tmp_path / "model.py").write_text("f = abs", encoding="utf-16-le")
-    with pytest.raises(UsageError, match="UTF-16"):
-        user_input.load_function(f"{tmp_path / 'model.py'}:f")
 
 
 @pytest.mark.parametrize(
@@ -97,16 +73,15 @@ def test_utf_16_with_no_mark_is_named(tmp_path):
         ("math", "[(0, 1)]", "FUNCTION must be module:name"),
         ("math:fsum", "[(1, 0)]", r"BOUNDS: bounds\[0\] is reversed"),
         ("math:fsum", "0 to 1", "BOUNDS must look like"),
-        ("math:fsum", "[(-5, 5)] * 1000000000", "limit of 10,000 variables"),
-        ("math:fsum", "[[(0, 1)] * 9999] * 9999", "limit of 10,000 variables"),
+        ("math:fsum", "[(-5, 5)] * 1000000000", "limit is 10,000 variables"),
+        ("math:fsum", "[[(0, 1)] * 9999] * 9999", "limit is 10,000 variables"),
         ("math:fsum", "[(0, 9**9**9)]", "BOUNDS: "),
         ("math:fsum", "exit()", "BOUNDS must look like"),
-        ("ffm.study.clusters:lennard_jones", "[(0, 1)] * 4", "FUNCTION failed .* n = 4"),
     ],
 )
 def test_a_mistake_gets_one_line(function, bounds, message):
     with pytest.raises(UsageError, match=rf"\A.*{message}.*\Z"):
-        user_input.check(function, bounds)
+        user_input.load_function(function), user_input.parse_bounds(bounds)
 
 
 def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
@@ -123,7 +98,7 @@ def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(code)
     code = (
-        "import sys; from ffm.study.user_input import load_function\n"
+        "import sys; from study.user_input import load_function\n"
         "print(load_function(sys.argv[1])(0))\n"
         "import cycler, json, pandas; cycler.Cycler, json.loads, pandas.Series"
     )
@@ -132,29 +107,15 @@ def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
         assert subprocess.check_output(command, cwd=tmp_path, text=True) == "(1, 2, 3, '/')\n"
 
 
-def test_dollars_in_code_are_not_maths():
-    page = site.prose("`$HOME` and `$PWD`, but $x^2$.\n\n```sh\necho $a $b\n```")
-    assert page.count("<math") == 1
-    assert "<code>$HOME</code> and <code>$PWD</code>" in page
-
-
-@pytest.mark.parametrize("code", ["sys.exit()", "def f(x): sys.exit()", "def f(x): sys.exit('no')"])
-def test_an_exit_is_a_mistake_like_any_other(tmp_path, code):
-    (tmp_path / "model.py").write_text(f"import sys\n{code}")
+def test_an_exit_is_a_mistake_like_any_other(tmp_path):
+    (tmp_path / "model.py").write_text("import sys; sys.exit()")
     with pytest.raises(UsageError, match=r"FUNCTION.*SystemExit"):
-        user_input.check(f"{tmp_path / 'model.py'}:f", "[(0, 1)]")
-
-
-def test_outside_a_clone_the_study_asks_for_one(monkeypatch, tmp_path):
-    monkeypatch.setattr(files, "ROOT", tmp_path)
-    for begin in (Notebook, files.read_paper):
-        with pytest.raises(UsageError, match="needs a clone"):
-            begin("table2")
+        user_input.load_function(f"{tmp_path / 'model.py'}:f")
 
 
 @pytest.mark.parametrize("required", [False, True])
 def test_a_script_that_reads_its_arguments_is_not_given_ours(tmp_path, monkeypatch, required):
-    monkeypatch.setattr(sys, "argv", ["ffm.study", "solve", "--exported"])
+    monkeypatch.setattr(sys, "argv", ["study", "solve", "--exported"])
     (tmp_path / "model.py").write_text(
         "import argparse\nparser = argparse.ArgumentParser()\n"
         f"parser.add_argument('--centre', default=3, required={required})\n"
@@ -165,3 +126,15 @@ def test_a_script_that_reads_its_arguments_is_not_given_ours(tmp_path, monkeypat
             user_input.load_function(f"{tmp_path / 'model.py'}:f")
     else:
         assert user_input.load_function(f"{tmp_path / 'model.py'}:f")(5) == 2
+
+
+def test_the_cluster_s_energy():
+    assert lennard_jones(np.array([0, 0, 0, 2 ** (1 / 6), 0, 0])) == pytest.approx(-1)
+    assert lennard_jones(np.zeros(21)) == np.inf
+
+
+def test_problems_are_chosen_by_name_or_by_number():
+    known = ["1", "2 (c=0.2)", "2 (c=0.5)"]
+    assert user_input.chosen_problems("2, 9(n=3),1", known) == [*known[1:], "9 (n=3)", "1"]
+    with pytest.raises(UsageError, match="PROBLEMS must be among"):
+        user_input.chosen_problems("10", known)

@@ -141,7 +141,7 @@ def test_redundant_parameters_in_a_merely_loose_box_are_a_success(seed):
     assert (result.success, result.fun) == (True, pytest.approx(1))
 
 
-@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "ruls"}])
+@pytest.mark.parametrize("options", [{}, {"workers": 1}, {"method": "paper"}])
 def test_arithmetic_that_fails_on_a_walk_is_counted_and_named(options):
     calls, failures = [], []
 
@@ -200,7 +200,7 @@ def test_an_ordinary_box_gets_no_near_box_even_if_its_minimum_is_at_zero(monkeyp
     assert zooms == []
 
 
-@pytest.mark.parametrize("method", ["ruls", "conventional"])
+@pytest.mark.parametrize("method", ["paper"])
 @pytest.mark.parametrize(
     ("f", "bounds"), [(bowl, [(-1e30, 1e30)] * 3), (saturation, [(0, 1e9)] * 2)]
 )

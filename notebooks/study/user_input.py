@@ -19,6 +19,7 @@ import ffm
 from ffm.notation import Array
 from ffm.problems import PROBLEMS
 from study.files import UsageError
+from study.neighbours import Neighbours, is_taken
 
 MOST_VARIABLES = 10_000
 CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "e": math.e, "inf": math.inf}
@@ -72,12 +73,18 @@ def _load(text: str, setting: str) -> Callable[..., Any]:
         raise UsageError(f"{setting} must be module:name or file.py:name, not {text!r}")
     path = Path(place).expanduser()
     is_file = path.suffix.lower() == ".py"
-    # As for a script: it finds the files beside it, and is not given our arguments.
-    sys.path.insert(0, str(path.parent.resolve() if is_file else Path.cwd()))
-    sys.argv = [place]
+    neighbours = Neighbours(path.parent.resolve() if is_file else Path.cwd())
+    sys.argv = [place]  # a script that reads its arguments must not be given ours
     try:
-        module = _import_file(path) if is_file else importlib.import_module(place)
-    except (Exception, SystemExit) as error:
+        module = (
+            _import_file(path) if is_file else importlib.import_module(neighbours.full_name(place))
+        )
+    except SystemExit as error:
+        raise UsageError(
+            f"{setting}: cannot load {place!r}: {one_line(error)}. It exits as it is imported: "
+            'put the code that runs it as a script under `if __name__ == "__main__":`'
+        ) from None
+    except Exception as error:
         raise UsageError(f"{setting}: cannot load {place!r}: {one_line(error)}") from None
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
@@ -93,7 +100,7 @@ def _import_file(path: Path) -> ModuleType:
     code = compile(raw if encoding.startswith("utf-8") else raw.decode(encoding), path, "exec")
     # A process pool finds a function through sys.modules, where no other module may be displaced.
     name = path.stem.replace(".", "_")
-    while name in sys.modules:
+    while name in sys.modules or is_taken(name, path):
         name += "_"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path.resolve())

@@ -45,7 +45,7 @@ def test_so_are_starts_and_bounds_that_come_through_scipy(u):
         with pytest.raises(ValueError, match="x0 must be plain numbers"):
             ffm.minimize(never, [(5, 20)], x0=x0)
     with pytest.raises(ValueError, match="sample must be plain numbers"):
-        ffm.minimize(never, [(5, 20)], method="ruls", sample=[[7 * u.s]])
+        ffm.minimize(never, [(5, 20)], method="paper", sample=[[7 * u.s]])
     with pytest.raises(ValueError, match="bounds must be plain numbers"):
         minimize(never, [7], method=ffm.minimize, bounds=[(5 * u.ms, 20 * u.s)])
 

@@ -1,4 +1,4 @@
-"""With workers a run is as safe as without, whether they are forked, fresh or the user's own."""
+"""With workers a run is as safe as without, whether they are ours or the user's own."""
 
 import math
 import multiprocessing
@@ -8,10 +8,8 @@ import signal
 import subprocess
 import sys
 import textwrap
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,7 +18,7 @@ from scipy.optimize import OptimizeWarning
 
 import ffm
 from ffm import Status
-from ffm.solver.core import shipping
+from ffm.solver.core.task import holds_a_generator
 
 PRELUDE = """\
 import multiprocessing, os, sys, threading, time
@@ -30,31 +28,21 @@ import ffm
 BOX = [(-4, 5)] * 2
 def bowl(x): return float((x - 1) @ (x - 1))
 """
-SETTINGS = {
-    "forked": "multiprocessing.set_start_method('fork')",
-    "threaded": "multiprocessing.set_start_method('fork')\n"
-    "threading.Thread(target=time.sleep, args=(999,), daemon=True).start()",
-    "spawned": "multiprocessing.set_start_method('spawn')",
-}
-everywhere = pytest.mark.parametrize("setting", SETTINGS)
 
 
-def command(code, setting):
+def command(code):
     """As in a notebook, no other process can import what the code defines."""
-    return [sys.executable, "-c", f"{PRELUDE}{SETTINGS[setting]}\n{textwrap.dedent(code)}"]
+    return [sys.executable, "-c", f"{PRELUDE}{textwrap.dedent(code)}"]
 
 
-def printed(code, setting, folder=None):
-    """In a process of its own, whose threads are known. The timeout is only for a hang."""
-    done = subprocess.run(
-        command(code, setting), cwd=folder, capture_output=True, text=True, timeout=200
-    )
+def printed(code, folder=None):
+    """In a process of its own. The timeout is only for a hang."""
+    done = subprocess.run(command(code), cwd=folder, capture_output=True, text=True, timeout=200)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.splitlines()
 
 
-@everywhere
-def test_a_function_from_a_notebook_gives_the_same_run_under_the_caller_s_errstate(setting):
+def test_a_function_from_a_notebook_gives_the_same_run_under_the_caller_s_errstate():
     code = """
         shift = 3
         def f(x, scale):
@@ -65,7 +53,7 @@ def test_a_function_from_a_notebook_gives_the_same_run_under_the_caller_s_errsta
                 result = ffm.minimize(f, BOX, (2,), workers=workers, maxfun=60, rng=0)
                 print(round(result.fun, 6), result.trace.improvements)
     """
-    alone, shared = printed(code, setting)
+    alone, shared = printed(code)
     assert alone == shared
     assert shared.startswith("3.0 ")
 
@@ -97,11 +85,8 @@ ERRORS = """
 """
 
 
-@pytest.mark.parametrize(
-    ("setting", "workers"),
-    [*((setting, "2") for setting in SETTINGS), ("forked", "multiprocessing.Pool(2).map")],
-)
-def test_an_awkward_exception_comes_back_with_the_result(setting, workers):
+@pytest.mark.parametrize("workers", ["2", "multiprocessing.get_context('fork').Pool(2).map"])
+def test_an_awkward_exception_comes_back_with_the_result(workers):
     code = f"""{ERRORS}
     workers = {workers}
     for kind in range(4):
@@ -111,7 +96,7 @@ def test_an_awkward_exception_comes_back_with_the_result(setting, workers):
             assert error.result.fun == bowl(error.result.x) and "in f" in error.__notes__[0]
             print(type(error).__name__, error, getattr(error, "code", ""))
     """
-    assert [line.strip() for line in printed(code, setting)] == [
+    assert [line.strip() for line in printed(code)] == [
         "SystemExit code 7 code 7",
         "Keywords code 7 7",
         "Formats code 7",
@@ -119,8 +104,7 @@ def test_an_awkward_exception_comes_back_with_the_result(setting, workers):
     ]
 
 
-@everywhere
-def test_workers_draw_different_numbers(setting, tmp_path):
+def test_workers_draw_different_numbers(tmp_path):
     code = """
         import random
         from numpy.random import rand
@@ -134,7 +118,7 @@ def test_workers_draw_different_numbers(setting, tmp_path):
             return bowl(x)
         ffm.minimize(f, BOX, workers=2, maxfun=12)
     """
-    printed(code, setting, tmp_path)
+    printed(code, tmp_path)
     drawn = [number for path in tmp_path.iterdir() for number in path.read_text().split()]
     assert len(set(drawn)) == len(drawn) == 48
 
@@ -144,15 +128,14 @@ def is_running(pid):
     return state.strip()[:1] not in ("", "Z")
 
 
-@everywhere
-def test_workers_exit_when_their_parent_is_killed(setting):
+def test_workers_exit_when_their_parent_is_killed():
     code = """
         def f(x):
             os.write(1, b"%d\\n" % os.getpid())
             time.sleep(999)
         ffm.minimize(f, BOX, workers=2)
     """
-    with subprocess.Popen(command(code, setting), stdout=subprocess.PIPE, text=True) as parent:
+    with subprocess.Popen(command(code), stdout=subprocess.PIPE, text=True) as parent:
         workers = [parent.stdout.readline().strip() for _ in range(2)]
         assert all(map(is_running, workers))
         parent.kill()
@@ -189,19 +172,7 @@ def test_a_library_whose_threads_have_started_does_not_hang(start, tmp_path):
         f([0])
         print(round(ffm.minimize(f, BOX, workers=2, maxfun=60, rng=0).fun, 6))
     """
-    assert printed(code, "forked", tmp_path) == ["3.0"]
-
-
-@everywhere
-def test_workers_see_what_the_user_has_set_in_their_own_module(setting, tmp_path):
-    (tmp_path / "model.py").write_text("offset = 0\ndef f(x): return offset\n")
-    code = """
-        import model
-        model.offset = 5
-        print(ffm.minimize(model.f, BOX, workers=2, maxfun=5).fun)
-        print(ffm.minimize(lambda x: model.f(x), BOX, workers=2, maxfun=5).fun)
-    """
-    assert printed(code, setting, tmp_path) == ["5.0"] * 2
+    assert printed(code, tmp_path) == ["3.0"]
 
 
 LOCKED_MODEL = """
@@ -212,119 +183,6 @@ def f(x):
     with LOCK:
         return float((x - CENTRE) @ (x - CENTRE)) + NOISE * np.random.rand()
 """
-
-
-@pytest.mark.parametrize(
-    ("setting", "workers", "outcome"),
-    [
-        ("forked", "2", "[3. 3.]"),
-        ("threaded", "2", "refused"),
-        ("spawned", "2", "refused"),
-        ("forked", "multiprocessing.Pool(2).map", "refused"),
-    ],
-)
-@pytest.mark.parametrize(("noise", "box"), [(0, "BOX"), (1e-9, "BOX"), (0, "[(-1e9, 1e9)] * 2")])
-def test_workers_compute_the_caller_s_function_or_are_refused(
-    setting, workers, outcome, noise, box, tmp_path
-):
-    (tmp_path / "model.py").write_text(LOCKED_MODEL.replace("0, 0", f"0, {noise}"))
-    code = f"""
-        import model
-        workers = {workers}
-        model.CENTRE = 3
-        try:
-            print(ffm.minimize(model.f, {box}, workers=workers, maxfun=2500, rng=0).x.round(2))
-        except RuntimeError as error:
-            assert "do not compute your function" in str(error) and not hasattr(error, "result")
-            print("refused")
-    """
-    assert printed(code, setting, tmp_path) == [outcome]
-
-
-@pytest.mark.parametrize("linked", [False, True])
-def test_a_package_on_the_path_keeps_its_state_even_under_a_linked_python(linked, tmp_path):
-    (package := tmp_path / "source/package").mkdir(parents=True)
-    (package / "__init__.py").touch()
-    (package / "model.py").write_text("CENTRE = 0\ndef f(x): return sum((x - CENTRE) ** 2)\n")
-    (tmp_path / "link").symlink_to(sys.prefix)
-    code = """
-        from package import model
-        model.CENTRE = 3
-        print(ffm.minimize(model.f, BOX, workers=2, maxfun=200, rng=0).x.round(2))
-    """
-    python, *rest = command(code, "threaded")
-    python = tmp_path / "link" / Path(python).relative_to(sys.prefix) if linked else python
-    env = os.environ | {"PYTHONPATH": str(package.parent)}
-    assert subprocess.check_output([python, *rest], env=env, text=True) == "[3. 3.]\n"
-
-
-@everywhere
-@pytest.mark.parametrize("held", ["threading.Lock()", "Unloadable()"])
-def test_what_cannot_be_pickled_is_forked_or_else_named(setting, held):
-    code = f"""
-        import warnings
-        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
-        class Unloadable:
-            def __reduce__(self): return int, ("no number",)
-        held = {held}
-        try:
-            print(ffm.minimize(lambda x: held and 3, BOX, workers=2, maxfun=5).fun)
-        except TypeError as error:
-            print(error)
-    """
-    (line,) = printed(code, setting)
-    assert line.startswith("workers need a func" if setting == "spawned" else "3.0")
-
-
-@pytest.mark.parametrize(
-    "start",
-    [
-        "np.ones((500, 500)) @ np.ones((500, 500))",
-        "ffm.minimize(bowl, BOX, maxfun=5, disp=True)",
-        "import tqdm.auto; bar = tqdm.auto.tqdm()",
-    ],
-)
-def test_the_threads_of_blas_and_of_progress_bars_do_not_prevent_a_fork(start):
-    code = f"""
-        sys.stderr = open(os.devnull, "w")
-        {start}
-        sys.marker = 3
-        print(ffm.minimize(lambda x: getattr(sys, "marker", 0), BOX, workers=2, maxfun=5).fun)
-    """
-    assert printed(code, "forked") == ["3.0" if Path("/proc/self/task").exists() else "0.0"]
-
-
-@everywhere
-@pytest.mark.parametrize("held", ["None", "threading.Lock()"])
-def test_lu_with_four_blas_threads_hangs_neither_workers_nor_caller(setting, held):
-    """What holds a lock cannot be pickled, and so is forked even beside other threads."""
-    code = f"""
-        import warnings, scipy.linalg, threadpoolctl
-        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
-        held = {held if setting != "spawned" else None}
-        threadpoolctl.threadpool_limits(4)
-        matrix = np.random.default_rng(0).random((200, 200))
-        def f(x, held):
-            scipy.linalg.lu_factor(matrix), np.linalg.det(matrix)
-            return 3
-        for _ in range(2):
-            print(ffm.minimize(f, BOX, (held,), workers=2, maxfun=6).fun, f(0, held))
-    """
-    assert printed(code, setting) == ["3.0 3"] * 2
-
-
-def test_a_library_s_thread_is_noticed_beside_those_of_blas():
-    code = """
-        import _thread, threadpoolctl
-        from ffm.solver.core.pool import _has_other_threads
-        threadpoolctl.threadpool_limits(4)
-        if not os.fork():  # which ends the threads of BLAS
-            os._exit(0)
-        os.wait()
-        _thread.start_new_thread(time.sleep, (999,))
-        print(_has_other_threads())
-    """
-    assert printed(code, "forked") == ["True"]
 
 
 class Model:
@@ -355,14 +213,6 @@ def test_a_generator_that_workers_would_copy_is_warned_of(func, args):
     assert caught.pop(OptimizeWarning).filename == __file__
 
 
-def test_a_generator_is_seen_beside_what_cannot_be_pickled(tmp_path):
-    rng = np.random.default_rng(0)
-    with open(tmp_path / "log", "w") as log:
-        assert shipping.hold_a_generator([{"log": log, "lock": threading.Lock(), "rng": rng}])
-        assert shipping.hold_a_generator([lambda: print(rng.random(), file=log)])
-        assert not shipping.hold_a_generator([lambda: print(np.random.random(), file=log)])  # noqa: NPY002
-
-
 @pytest.mark.filterwarnings("error::scipy.optimize.OptimizeWarning")
 def test_only_other_processes_and_private_generators_earn_that_warning():
     with ThreadPoolExecutor(2) as threads, multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -370,13 +220,12 @@ def test_only_other_processes_and_private_generators_earn_that_warning():
             ffm.minimize(Model(), [(0, 1)], workers=workers, maxfun=3)
         shared = random.random, random.SystemRandom(), stats.norm()
         ffm.minimize(ignoring, [(0, 1)], shared[::2], workers=2, maxfun=3)
-        assert not shipping.hold_a_generator(shared)
+        assert not holds_a_generator(shared)
         with pytest.raises(OptimizeWarning, match="Generator"):
             ffm.minimize(Model(), [(0, 1)], workers=pool.map, maxfun=3)
 
 
-@everywhere
-def test_all_cores_means_those_that_may_be_used(setting, tmp_path):
+def test_all_cores_means_those_that_may_be_used(tmp_path):
     code = """
         if hasattr(os, "sched_setaffinity"):
             os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
@@ -389,11 +238,10 @@ def test_all_cores_means_those_that_may_be_used(setting, tmp_path):
         ffm.minimize(f, BOX, workers=-1, maxfun=60)
         print(len(set(os.listdir()) - {str(os.getpid())}))
     """
-    assert printed(code, setting, tmp_path) == ["1"]
+    assert printed(code, tmp_path) == ["1"]
 
 
-@pytest.mark.parametrize("setting", ["threaded", "spawned"])
-def test_workers_that_cannot_start_are_not_blamed_on_pickling(setting):
+def test_workers_that_cannot_start_are_not_blamed_on_pickling():
     code = """
         import loky
         def refuse(*_, **__): raise OSError("no semaphores")
@@ -403,7 +251,7 @@ def test_workers_that_cannot_start_are_not_blamed_on_pickling(setting):
         except RuntimeError as error:
             print(error)
     """
-    (line,) = printed(code, setting)
+    (line,) = printed(code)
     assert "could not start the workers (OSError('no semaphores'))" in line
     assert "pickle" not in line
 
@@ -441,4 +289,72 @@ def test_no_thread_that_frees_semaphores_outlives_the_run():
         ffm.minimize(bowl, BOX, workers=2, maxfun=5)
         print(any("Feeder" in thread.name for thread in threading.enumerate()))
     """
-    assert printed(code, "threaded") == ["False"]
+    assert printed(code) == ["False"]
+
+
+FORKED = "ProcessPoolExecutor(2, multiprocessing.get_context('fork')).map"
+
+
+@pytest.mark.parametrize(("workers", "outcome"), [("2", "refused"), (FORKED, "[3. 3.]")])
+@pytest.mark.parametrize(("noise", "box"), [(0, "BOX"), (1e-9, "BOX"), (0, "[(-1e9, 1e9)] * 2")])
+def test_workers_compute_the_caller_s_function_or_are_refused(
+    workers, outcome, noise, box, tmp_path
+):
+    (tmp_path / "model.py").write_text(LOCKED_MODEL.replace("0, 0", f"0, {noise}"))
+    code = f"""
+        from concurrent.futures import ProcessPoolExecutor
+        import model
+        model.CENTRE = 3
+        try:
+            print(ffm.minimize(model.f, {box}, workers={workers}, maxfun=2500, rng=0).x.round(2))
+        except RuntimeError as error:
+            assert "do not compute your function" in str(error) and not hasattr(error, "result")
+            print("refused" if "ProcessPoolExecutor" in str(error) else "with no cure")
+    """
+    assert printed(code, tmp_path) == [outcome]
+
+
+@pytest.mark.parametrize("held", ["threading.Lock()", "Unloadable()"])
+def test_what_cannot_be_pickled_is_named_with_its_cure(held):
+    code = f"""
+        class Unloadable:
+            def __reduce__(self): return int, ("no number",)
+        held = {held}
+        try:
+            ffm.minimize(lambda x: held and 3, BOX, workers=2, maxfun=5)
+        except TypeError as error:
+            print(error)
+    """
+    (line,) = printed(code)
+    assert line.startswith("workers need a func") and "ProcessPoolExecutor" in line
+
+
+def test_a_function_may_open_a_pool_of_its_own(tmp_path):
+    (tmp_path / "model.py").write_text(
+        "import multiprocessing\ndef square(t): return t * t\ndef f(x):\n"
+        "    with multiprocessing.Pool(1) as pool: return 3 + 0 * sum(pool.map(square, x))"
+    )
+    code = "import model; print(ffm.minimize(model.f, BOX, workers=2, maxfun=3).fun)"
+    assert printed(code, tmp_path) == ["3.0"]
+
+
+def test_in_a_daemonic_process_the_error_names_workers():
+    code = """
+        def search():
+            try:
+                ffm.minimize(bowl, BOX, workers=2, maxfun=5)
+            except RuntimeError as error:
+                print(error)
+        process = multiprocessing.get_context("fork").Process(target=search, daemon=True)
+        process.start(), process.join()
+    """
+    assert "leave workers out" in printed(code)[0]
+
+
+def test_a_generator_is_seen_in_a_module_and_beside_an_open_file(tmp_path):
+    rng, module = np.random.default_rng(0), {}
+    exec("import numpy\nRNG = numpy.random.default_rng(0)\ndef f(x): return RNG.random()", module)
+    assert holds_a_generator(module["f"])
+    with open(tmp_path / "log", "w") as log:
+        assert holds_a_generator(lambda: print(rng.random(), file=log))
+        assert not holds_a_generator(lambda: print(np.random.random(), file=log))  # noqa: NPY002

@@ -62,8 +62,8 @@ def defaults(path: Path) -> dict[str, Any]:
 def run_all(paths: list[Path], settings: dict[str, Any]) -> None:
     """Two at a time, each on half of the cores. The first failure ends them all."""
     order = {name: rank for rank, name in enumerate(SLOW)}
-    first = sorted(set(paths) - set(map(find, LAST)), key=lambda p: (order.get(p.stem, 99), p))
-    stages = [first, *([path] for path in map(find, LAST) if path in paths)]
+    first = sorted((p for p in paths if p.stem not in LAST), key=lambda p: order.get(p.stem, 99))
+    stages = [first, *([path] for name in LAST for path in paths if path.stem == name)]
     cores = joblib.effective_n_jobs(int(os.environ.get("FFM_JOBS", -1)))
     lanes = max(min(2, cores, len(first)), 1)
     with (

@@ -19,7 +19,7 @@ def reproduce() -> None:
     paths = [execute.find(word)] if word else execute.notebooks()
     if not (ROOT / RESULTS / "benchmark_runs.csv").exists():
         print("Leaving out the benchmark's notebook, which needs `make benchmark`.")
-        paths = [path for path in paths if path != execute.find("benchmark")]
+        paths = [path for path in paths if "benchmark" not in path.stem]
     # The notebooks for a user's own functions take settings only when they are named.
     settable = [path for path in paths if word or "your" not in path.stem]
     known = {name: value for path in settable for name, value in execute.defaults(path).items()}

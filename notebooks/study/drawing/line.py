@@ -14,7 +14,7 @@ from study.drawing.style import BLACK, BLUE, GREEN, ORANGE, PALE, RED, legend_be
 F = PROBLEMS["1"]
 GRID = np.linspace(-2, 4, 1201)
 VALUES = F(GRID[None])
-MINIMISERS = [-1.452291697, -0.196358566, 1.706169, 3.079302]
+MINIMISERS = [-1.452291697, -0.196358531, 1.706201432, 3.079297676]
 LOOKS: dict[str, dict[str, Any]] = {
     "minimiser x*": {"marker": "*", "color": ORANGE, "markersize": 14, "markeredgecolor": BLACK},
     "start of the descent of f": {"marker": "s", "color": BLACK},
