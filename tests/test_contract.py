@@ -59,7 +59,7 @@ def test_no_call_leaves_the_box(solve, bounds, downwards):
 @pytest.mark.parametrize("maxfun", [1, 2, 3, 7, 20, 61, 300])
 @pytest.mark.parametrize("jac", [None, lambda x: bowl_gradient(x) + 7 * np.sin(7 * (x - 0.5))])
 def test_maxfun_is_a_hard_cap_and_the_best_point_is_kept(solve, method, maxfun, jac):
-    long_enough = {"reading": "unconditional", "eps": 0} if method == "paper" else {}
+    long_enough = {"b": 40} if method == "paper" else {}
     result = solve(spy := Spy(ripples), maxfun=maxfun, jac=jac, **long_enough)
     assert result.nfev == len(spy.values) == sum(result.trace.calls.values()) == maxfun
     assert result.fun == min(spy.values) == ripples(result.x)
