@@ -7,7 +7,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -80,6 +80,9 @@ def _boxed(function: Any, kind: Any) -> Any:
     box = typed.List.empty_list(kind)
     box.append(_jit(function, kind.signature))
     return box
+
+
+_settings = lru_cache(Settings)  # checking them takes as long as a short run
 
 
 @cache
@@ -157,7 +160,7 @@ class Run:
     def __init__(self, problem: Problem, options: dict[str, Any], rng: np.random.Generator) -> None:
         options = dict(options)
         limits = Limits(options.pop("maxfun", None), target=options.pop("target", None))
-        self._settings, self._rng = Settings(**options), rng
+        self._settings, self._rng = _settings(**options), rng
         self._trace = Trace(np.array(problem.bounds, dtype=float))
         self._low, self._high = self._trace.bounds.T.copy()
         self._numbers = np.array([math.inf, limits.maxfun, limits.target, 0, 0, 0])

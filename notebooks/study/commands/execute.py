@@ -19,7 +19,7 @@ from study import files
 from study.files import ROOT, UsageError
 
 # Slow ones start first, so that no core is left with a long one at the end.
-SLOW = ["07_local_solvers", "05_table3", "06_controls", "08_sensitivity"]
+SLOW = ["07_local_solvers", "05_table3", "06_controls", "08_sensitivity", "10_your_filled_function"]
 LAST = ["09_ledger", "00_article"]  # each reads the results of those before it
 
 

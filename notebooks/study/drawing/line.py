@@ -72,7 +72,9 @@ def step_on_f(step: Any, begin: Any, paper: dict[str, str], around: Any = None) 
         ax.axvspan(*around, color=PALE, label="the neighbourhood Γ")
     if step.kind == "sample":
         _mark(ax, "random points", step.points.ravel(), F(step.points.T))
-        ax.plot(step.x, step.fun, "o", color=GREEN, markersize=4, label="the lowest point")
+        ax.plot(
+            step.x, step.fun, "o", color=GREEN, markersize=4, zorder=4, label="the lowest point"
+        )
     else:
         _mark(ax, "minimiser x*", step.x, [step.fun])
         _mark(ax, "start of the descent of f", begin.x, [begin.fun])
@@ -94,14 +96,12 @@ def descents(paths: dict[str, Array], x_star: float, r: float) -> Figure:
 
 
 def gallery(formulas: dict[str, tuple[Formula, float]], x_star: float) -> Figure:
-    """Several filled functions, each with its r. The vertical scale is logarithmic beyond ±1."""
+    """Several filled functions, each with its r."""
     rows = (len(formulas) + 1) // 2
     figure, axes = panels(rows, 2, height=2.1 * rows + 0.5, sharex=True)
     for ax, (name, (formula, r)) in zip(axes, formulas.items(), strict=False):
         _draw_filled(ax, formula, x_star, r)
-        ax.set(yscale="symlog", ylabel="")
         ax.set_title(name, parse_math=False)
-        ax.yaxis.get_major_locator().set_params(numticks=6)
     for ax in axes[len(formulas) :]:
         ax.remove()
     return legend_below(figure)

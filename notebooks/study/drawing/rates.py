@@ -28,7 +28,8 @@ def dots(tables: dict[str, pd.DataFrame], label: str, height: float = 3.5) -> Fi
         ax.set(title=title, yticks=range(len(table)), yticklabels=table.index)
         ax.set_ylim(len(table) - 0.5, -0.5)
         ax.grid(axis="x", alpha=0.3)
-    axes[len(axes) // 2].set_xlabel(label)
+    for ax in axes[1:2] if len(axes) == 3 else axes:
+        ax.set_xlabel(label)
     return legend_below(figure, columns=5) if table.shape[1] > 1 else figure
 
 
