@@ -52,7 +52,7 @@ def test_a_setting_goes_to_scratch_and_each_claim_is_shown_before_and_after(clon
         (["reproduce", "SEED=$(shell touch ran)`touch ran`"], "not '$(shell touch ran)`"),
         (["reproduce", "NOTEBOOK=table3", "RUNS=100000000"], "the limit is 1,000,000"),
         (["reproduce", "SCHEDULER=tcp://127.0.0.1:1"], "no Dask scheduler answers"),
-        (["compare", "FILLED=math:sin"], "filled must be a function"),
+        (["compare", "FILLED=os.path:isdir"], "filled must be a function"),
         (["benchmark", "SOLVERS=mine"], "SOLVERS must be among"),
     ],
 )
@@ -160,7 +160,9 @@ def test_make_compare_gives_the_cost_and_shows_the_model_s_warnings(clone):
     settings = ["FILLED=a, b/mine.py:P", "FUNCTION=a, b/mine.py:f", "BOUNDS=[(-2, 2)]"]
     output = clone.run("make", "compare", *settings, "PROBLEMS=1", "R=1,100", "RUNS=20")
     assert "the model is unsure" in output
-    assert re.search(r"P \(as described\) cannot be told from g = 0.* 1\.00 times its eval", output)
+    assert re.search(
+        r"P \(as described\) cannot be told from g = 0, using 1\.00 times its eval", output
+    )
     table = result(clone, "your_filled.csv")
     assert list(table) == ["version", "problem", "search", "r", "runs", "successes", "calls"]
     assert set(table.problem) == {"1", "f"} and list(

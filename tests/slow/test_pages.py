@@ -46,7 +46,7 @@ def test_every_link_leads_somewhere_and_no_latex_is_left_raw(pages):
         r'href="([^"]*)" download', (pages / "04_table2.html").read_text("utf-8")
     )
     assert {name.rpartition(".")[2] for name in downloads} == {"pdf", "ipynb", "csv", "tex"}
-    assert (pages / "article.pdf").read_bytes().count(b"/Subtype /Image") >= 5
+    assert (pages / "article.pdf").read_bytes().count(b"/Subtype/Image") >= 5
 
 
 @pytest.mark.parametrize("width", [PHONE, 768, 1024])
@@ -54,7 +54,9 @@ def test_no_page_or_figure_is_wider_than_the_window_and_no_number_breaks(visit, 
     for path in pages.glob("*.html"):
         page = visit(path.stem, width)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
-        edges = page.locator("a.picture img").evaluate_all("all => all.map(i => i.x + i.width)")
+        edges = page.locator("a.picture img").evaluate_all(
+            "all => all.map(i => i.x + i.offsetWidth)"
+        )
         assert len(edges) == page.locator("img").count() and max(edges, default=0) <= width
         lines = page.locator(".number").evaluate_all(
             "all => all.map(n => n.getClientRects().length)"
