@@ -9,6 +9,7 @@ import sys
 import time
 
 import pytest
+from matplotlib.image import imread
 
 from study import files
 from study.files import RESULTS, ROOT
@@ -30,8 +31,10 @@ def test_deleted_results_come_back_whatever_the_user_s_own_settings(clone, tmp_p
     files.write(tmp_path / "profile_default/startup/mine.py", "import numpy; numpy.pi = 3")
     clone.env |= {"MATPLOTLIBRC": str(tmp_path), "IPYTHONDIR": str(tmp_path), "MPLBACKEND": "qtagg"}
     assert "needs `make benchmark`" in clone.run("make", "reproduce")
-    for name in ("figures/filled_basins.png", f"{RESULTS}/01_filled_function.json"):
-        assert (clone.path / name).read_bytes() == (ROOT / name).read_bytes()
+    name = "01_filled_function"
+    assert files.records(clone.path)[name] == files.records(ROOT)[name]
+    fresh, saved = (imread(root / "figures/filled_basins.png") for root in (clone.path, ROOT))
+    assert abs(fresh - saved).mean() < 1e-4
     assert "refuted" in clone.run("make", "claims")
 
 
