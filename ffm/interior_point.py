@@ -84,7 +84,7 @@ def descend(
         ds = A.dot(dx)
         dz = (mu - z * ds) / s - z
         step = _share(s, ds) * dx
-        if reach < math.inf:  # short steps
+        if reach < math.inf:  # capped steps
             step = step / max(_norm(step / (high - low + ~free)) / reach, 1.0)
 
         # Halve it until the barrier function, h − μ Σ ln s, falls

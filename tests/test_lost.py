@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -37,7 +38,7 @@ def test_it_looks_on_beyond_a_plateau(solve, vectorized):
     ],
     ids=["two levels", "in the higher", "a small lower", "five levels", "a slope above"],
 )
-@pytest.mark.parametrize("method", ["adaptive"], scope="module")  # the paper's makes only its own
+@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
 def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
     def f(x):
         squared = ((x - 6) ** 2).sum(axis=0)
@@ -56,7 +57,7 @@ def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
     ],
     ids=["small", "steps", "half of the box"],
 )
-@pytest.mark.parametrize("method", ["adaptive"], scope="module")  # the paper's does not look on
+@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
 def test_a_true_flat_minimum_costs_little_more(solve, monkeypatch, f, most):
     result = solve(f, [(-10, 10)] * 4)
     monkeypatch.setattr("ffm.solver.api.find_lower_ground", lambda *_: False)

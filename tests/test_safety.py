@@ -7,6 +7,7 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -118,7 +119,7 @@ def rugged(x):
 @pytest.mark.parametrize(
     ("func", "seeds", "most"), [(f, 4, 1.2), (rosen, 4, 1.2), (rugged, 24, 1.7)]
 )
-@pytest.mark.parametrize("method", ["adaptive"], scope="module")  # fmincon tries one step at a time
+@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
 def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func, seeds, most):
     sizes, box = [], [(-4, 5)] * 8
 

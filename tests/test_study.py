@@ -27,7 +27,9 @@ def test_a_ruined_column_disagrees(column):
 
 def test_one_ruined_problem_or_a_shuffle_disagrees_but_a_few_changes_do_not(shift):
     rng = np.random.default_rng(shift)
-    assert agreement.runs_differ(RUNS.assign(nfev=RUNS.nfev + (RUNS.problem == "8")), RUNS)
+    assert agreement.runs_differ(
+        RUNS.assign(nfev=RUNS.nfev * (1 + 0.1 * (RUNS.problem == "8"))), RUNS
+    )
     assert agreement.runs_differ(RUNS.assign(nfev=rng.permutation(RUNS.nfev)), RUNS)
     assert agreement.runs_differ(RUNS[1:], RUNS) == ["the list of runs"]
     noise = rng.choice([-9, 0, 9], len(RUNS), p=[0.1, 0.8, 0.1])

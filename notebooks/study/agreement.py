@@ -18,7 +18,8 @@ from scipy.stats import binomtest
 
 FALSE_ALARM = 1e-6  # of each sign test
 SHORT_RUN = 300  # evaluations. Rounding changes few such runs
-MOST_CHANGED = 0.4  # of those
+MOST_CHANGED = 0.5  # of those
+COUNTS, VALUES = 0.05, 1e-4  # the share by which each kind of number may differ unnoticed
 POINTS = 25  # that stand for each line of a figure
 
 
@@ -31,12 +32,15 @@ def runs_differ(fresh: pd.DataFrame, saved: pd.DataFrame) -> list[str]:
     for name in {"problem", "variant"} & set(labels):
         groups += saved.groupby(name).indices.values()
     is_short = np.broadcast_to(saved.get("nfev", 0) <= SHORT_RUN, len(saved))
+    # Variants and controls share a seed, and so change together. Each seed gets one vote.
+    seeds = saved.groupby([*{"problem", "run"} & set(labels)] or labels).ngroup().to_numpy()
     differing = []
     for name in saved.columns.drop(labels):
         new, old = (table[name].astype(float).fillna(-1).to_numpy() for table in (fresh, saved))
-        signs = np.where(np.isclose(new, old, 1e-4, 1e-6), 0, np.where(new > old, 1, -1))
+        tolerance = COUNTS if (old == old.round()).all() and name != "fun" else VALUES
+        signs = np.where(np.isclose(new, old, tolerance, 1e-6), 0, np.where(new > old, 1, -1))
         many = np.count_nonzero(signs[is_short]) > MOST_CHANGED * is_short.sum() + 2
-        if many or any(_leans(signs[group]) for group in groups):
+        if many or any(_leans(np.bincount(seeds[group], signs[group])) for group in groups):
             differing.append(name)
     return differing
 

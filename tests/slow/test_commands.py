@@ -53,7 +53,7 @@ def test_a_setting_goes_to_scratch_and_each_claim_is_shown_before_and_after(clon
         (["reproduce", "RUN=5"], "RUN is not a setting"),
         (["reproduce", "NOTEBOOK=table"], "must pick one of"),
         (["reproduce", "SEED=$(shell touch ran)`touch ran`"], "not '$(shell touch ran)`"),
-        (["reproduce", "NOTEBOOK=table3", "RUNS=100000000"], "the limit is 1,000,000"),
+        (["reproduce", "NOTEBOOK=table3", "RUNS=100000000"], "RUNS must be at most"),
         (["reproduce", "SCHEDULER=tcp://127.0.0.1:1"], "no Dask scheduler answers"),
         (["compare", "FILLED=os.path:isdir"], "filled must be a function"),
         (["benchmark", "SOLVERS=mine"], "SOLVERS must be among"),

@@ -58,7 +58,7 @@ def seeds() -> None:
         run(paths, {"seed": seed}, folder.name, folder)
         found = _verdicts(folder)
         moved = [k for k, entry in committed.items() if found[k]["verdict"] != entry["verdict"]]
-        print(f"Seed {seed} moves {len(moved)} of {len(committed)} verdicts.")
+        print(f"Seed {seed} moves {len(moved)} of {len(committed)} verdicts.", flush=True)
         for number in moved:
             _print_change(number, committed[number], found[number])
 

@@ -8,6 +8,7 @@ from study.files import UsageError
 from study.workers import workers
 
 OF_THE_WORKERS = {"jobs": 1, "scheduler": ""}
+MOST_RUNS = 100_000
 LEAST = {"seed": 0}  # any other whole number begins at 1
 
 
@@ -45,4 +46,6 @@ def _parse(name: str, text: str, default: Any) -> Any:
     least = LEAST.get(name, 1)
     if not (number.is_integer() and number >= least):
         raise UsageError(f"{name.upper()} must be a whole number from {least} up, not {text!r}")
+    if name == "runs" and number > MOST_RUNS:
+        raise UsageError(f"RUNS must be at most {MOST_RUNS:,}, not {text}")
     return int(text) if text.isdecimal() else int(number)
