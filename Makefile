@@ -43,7 +43,7 @@ solve: $(call needs) ## Minimise your own FUNCTION=model.py:energy BOUNDS="[(-5,
 compare: $(call needs) ## Compare your own FILLED=mine.py:P with the paper's
 	$(command)
 
-html: $(call needs,pdf) ## Write the article, the notebooks and the manual as pages in site/
+html: pdf ## Write the article, the notebooks and the manual as pages in site/
 	$(command)
 
 pdf: $(call needs,pdf) ## Typeset the article as site/article.pdf

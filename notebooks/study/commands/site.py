@@ -15,7 +15,7 @@ from nbconvert.filters import highlight, markdown2html_mistune
 from pygments.formatters import HtmlFormatter
 
 from study import files
-from study.commands import execute, pdf, settings
+from study.commands import execute, settings
 from study.commands.explorer import explorer
 from study.files import RESULTS, ROOT, SITE, WEB
 
@@ -47,7 +47,6 @@ def html() -> None:
         shutil.copy(path, SITE)
     for folder in ("figures", RESULTS):
         shutil.copytree(ROOT / folder, SITE / folder, dirs_exist_ok=True)
-    pdf.build(SITE / "article.pdf")
     print(f"Open {shutil.copy(SITE / '00_article.html', SITE / 'index.html')}")
 
 
