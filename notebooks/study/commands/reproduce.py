@@ -5,6 +5,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+import ffm
 from study import user_input
 from study.claims import CLAIMS, ledger
 from study.commands import execute, quoting, settings, workspace
@@ -66,7 +67,11 @@ def seeds() -> None:
 def compare() -> None:
     path = execute.find("your_filled_function")
     given = settings.read(execute.defaults(path))
-    user_input.load_functions(given.get("filled", execute.defaults(path)["filled"]))  # fail early
+    for name, P in user_input.load_functions((execute.defaults(path) | given)["filled"]).items():
+        try:  # `minimize` checks P's arguments, so a mistake shows before the notebook starts
+            ffm.minimize(sum, [(0, 1)], method="paper", filled=P, maxfun=1)
+        except TypeError as error:
+            raise UsageError(f"{name}: {error}") from None
     folder = workspace.folder_for("compare", given)
     run([path], given, folder.name, folder)
     print(quoting.numbers(folder)["your_sentences"])
