@@ -14,16 +14,12 @@ from scipy.optimize import minimize_scalar
 from ffm.problems import Problem
 
 
-def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
-    """As `np.polyval`, which Numba lacks."""
-    total = 0 * x
-    for coefficient in coefficients:
-        total = total * x + coefficient
-    return total
+def _sextic(x: Any) -> Any:
+    return (((((1 / 6 * x - 52 / 25) * x + 39 / 80) * x + 7.1) * x - 3.95) * x - 1) * x + 0.1
 
 
 FORMULAS: list[tuple[Callable[[Any], Any], float, float]] = [
-    (lambda x: _polynomial((1 / 6, -52 / 25, 39 / 80, 7.1, -3.95, -1.0, 0.1), x), -1.5, 11),
+    (_sextic, -1.5, 11),
     (lambda x: sin(x) + sin(10 * x / 3), 2.7, 7.5),
     (lambda x: -sum([k * sin((k + 1) * x + k) for k in range(1, 6)]), -10, 10),
     (lambda x: -(16 * x**2 - 24 * x + 5) * exp(-x), 1.9, 3.9),
