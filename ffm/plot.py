@@ -1,15 +1,14 @@
 """Pictures of a run. They need matplotlib, which the `plot` extra installs."""
 
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from ffm.notation import Array
-from ffm.trace import SAME_MINIMUM, Step
+from ffm.notation import Array, Function
+from ffm.trace import SAME_MINIMUM
 
 __all__ = ["convergence", "landscape", "minima", "profile"]
 
@@ -58,13 +57,7 @@ def profile(rows: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def landscape(
-    result: Result,
-    func: Callable[..., Any],
-    ax: Axes | None = None,
-    *,
-    args: tuple[Any, ...] = (),
-) -> Axes:
+def landscape(result: Result, func: Any, ax: Axes | None = None, *, args: Any = ()) -> Axes:
     """f over one or two free variables, with the path to the answer. Calls `func` on a grid."""
     bounds = result.trace.bounds
     free = np.flatnonzero(bounds[:, 0] < bounds[:, 1])
@@ -96,11 +89,10 @@ def landscape(
     return ax
 
 
-def level_curves(ax: Axes, func: Callable[..., Any], view: Any, vectorized: bool = False) -> None:
+def level_curves(ax: Axes, func: Function, view: Any) -> None:
     """Shaded by the rank of f, which shows the basins whatever its range. Holes stay white."""
-    size = 301 if vectorized else 121
-    grid = np.array(np.meshgrid(*(np.linspace(low, high, size) for low, high in view)))
-    values = func(grid) if vectorized else np.apply_along_axis(func, 0, grid)
+    grid = np.array(np.meshgrid(*(np.linspace(low, high, 121) for low, high in view)))
+    values = np.apply_along_axis(func, 0, grid)
     ordered = np.sort(values[np.isfinite(values)])
     below, up_to = ordered.searchsorted(values, "left"), ordered.searchsorted(values, "right")
     ranks = np.where(np.isfinite(values), (below + up_to + 1) / 2 / values.size, np.nan)
@@ -113,14 +105,11 @@ def _path_to_answer(result: Result) -> list[tuple[Array, float]]:
     """The start and end of each descent that set a record."""
     path: list[tuple[Array, float]] = []
     same_place = SAME_MINIMUM * np.ptp(result.trace.bounds, axis=1)
-
-    def is_new_record(step: Step) -> bool:
-        x, fx = path[-1]
-        return step.fun < fx and bool((abs(step.x - x) > same_place).any())
-
     for step in result.trace.steps:
         if step.kind == "start":
             start = step
-        elif step.kind == "minimum" and (not path or is_new_record(step)):
-            path += [(start.x, start.fun), (step.x, step.fun)]
+        elif step.kind == "minimum":
+            x, fx = path[-1] if path else (np.inf, np.inf)
+            if step.fun < fx and (abs(step.x - x) > same_place).any():
+                path += [(start.x, start.fun), (step.x, step.fun)]
     return [*path, (result.x, result.fun)]

@@ -1,21 +1,15 @@
 """The record of a run, in the user's variables."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple
 
 from ffm.notation import Array
 
 Kind = Literal["sample", "start", "minimum", "escape", "dead end"]
 SAME_MINIMUM = 1e-3  # of the box's width, in every variable
-
-
-class Record(Protocol):
-    """Is told of each `Step` as it happens."""
-
-    def __call__(
-        self, kind: Kind, x: Array, points: Array | None = None, size: float | None = None, /
-    ) -> None: ...
+Record = Callable[..., None]  # is told of each `Step`: its kind and x, and any points and size
 
 
 def ignore(*_: Any) -> None:
@@ -54,33 +48,19 @@ class Cycle(NamedTuple):
 class Table(list[Cycle]):
     """It prints in columns, and `pandas.DataFrame` takes it."""
 
-    HEADINGS = ("k", "start", "x*", "f*", "escape", "calls")
-
     def __repr__(self) -> str:
-        rows = self._cells()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
-
-    def _repr_markdown_(self) -> str:
-        headings, *rows = self._cells()
-        lines = (f"| {' | '.join(row)} |" for row in (headings, ["--:"] * len(headings), *rows))
-        return "\n".join(lines).replace("*", "\\*")
-
-    def _cells(self) -> list[list[str]]:
         largest = max((abs(x).max() for row in self for x in (row.start, row.x_star)), default=0)
         form = "z.4f" if 1e-2 <= largest < 1e6 else "z.4e"  # the paper prints four decimals
 
         def point(x: Array | None) -> str:
-            if x is None:
-                return "none"
-            text = ", ".join(format(value, form) for value in x)
-            return text if len(x) == 1 else f"({text})"
+            text = "none" if x is None else ", ".join(format(value, form) for value in x)
+            return f"({text})" if ", " in text else text
 
-        rows = (
-            [str(k), point(start), point(x_star), f"{f_star:z.6g}", point(escape), str(calls)]
-            for k, start, x_star, f_star, escape, calls in self
-        )
-        return [list(self.HEADINGS), *rows]
+        rows = [["k", "start", "x*", "f*", "escape", "calls"]]
+        for k, start, x_star, f, escape, calls in self:
+            rows += [[str(k), point(start), point(x_star), f"{f:z.6g}", point(escape), str(calls)]]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
 @dataclass(repr=False)

@@ -162,7 +162,6 @@ def test_the_table_has_a_row_for_each_cycle():
     ]
     assert list(pd.DataFrame(table)) == ["k", "start", "x_star", "f_star", "escape", "calls"]
     assert table[0].calls == result.trace.of_kind("escape")[0].nfev
-    assert table._repr_markdown_().count("\n") == 4
     assert json.loads(json.dumps(result, default=lambda v: v.tolist()))["best_x"]
 
 
