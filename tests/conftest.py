@@ -2,6 +2,7 @@ import functools
 import gc
 import os
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -32,6 +33,13 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"NO_SKIPS is set. {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture
+def quiet_arithmetic():
+    """For functions that overflow or divide by zero."""
+    with np.errstate(all="ignore"):
+        yield
 
 
 @pytest.fixture(params=["adaptive", "paper"], scope="module")

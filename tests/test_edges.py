@@ -16,12 +16,7 @@ T = np.linspace(0.5, 10, 20)
 LINE = 2 * T + 0.1 * default_rng(0).standard_normal(20)
 EXCESSES = default_rng(2).exponential(2, 80)
 SAMPLE = default_rng(0).normal(3, 1.5, 30)
-
-
-@pytest.fixture(autouse=True)
-def dividing_by_zero_is_expected():
-    with np.errstate(all="ignore"):
-        yield
+pytestmark = pytest.mark.usefixtures("quiet_arithmetic")
 
 
 def squares(residuals):

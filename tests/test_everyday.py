@@ -13,12 +13,7 @@ T = np.arange(1.0, 9)
 DECAY = 3 * np.exp(-T / 1.5) + 0.01 * np.cos(5 * T)
 Y = np.random.default_rng(0).gamma(4, 2, 100)
 DOSES, RESPONSES = np.array([1, 2, 4]), np.array([0.21, 0.39, 0.82])
-
-
-@pytest.fixture(autouse=True)
-def dividing_by_zero_is_expected():
-    with np.errstate(all="ignore"):
-        yield
+pytestmark = pytest.mark.usefixtures("quiet_arithmetic")
 
 
 def squares(residuals):
@@ -139,15 +134,14 @@ def test_a_wall_at_zero_is_not_rounded_to_a_tiny_number(bounds):
         assert ffm.minimize(lambda x: abs(x[0]), [bounds], x0=[x0], maxfun=25, rng=0).fun == 0
 
 
-@pytest.mark.parametrize("method", ["paper"])
-def test_the_paper_s_methods_need_a_large_offset_subtracted(method):
-    """Their differences are relative to |x|, as fmincon's are."""
+def test_the_paper_s_method_needs_a_large_offset_subtracted():
+    """Its differences are relative to |x|, as fmincon's are."""
 
     def error(offset):
         def f(x):
             return -np.exp(-(((x[0] - offset - 0.37) / 0.2) ** 2))
 
-        result = ffm.minimize(f, [(offset, offset + 1)], method=method, x0=[offset + 0.2], rng=0)
+        result = ffm.minimize(f, [(offset, offset + 1)], method="paper", x0=[offset + 0.2], rng=0)
         return abs(result.trace.of_kind("minimum")[0].x[0] - offset - 0.37)
 
     assert error(0) < 1e-6 < error(2460300)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from functools import partial
 
 import numpy as np
 import pytest
@@ -38,13 +37,12 @@ def test_it_looks_on_beyond_a_plateau(solve, vectorized):
     ],
     ids=["two levels", "in the higher", "a small lower", "five levels", "a slope above"],
 )
-@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
-def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
+def test_the_default_looks_on_beyond_a_plateau_that_has_higher_ground(penalty):
     def f(x):
         squared = ((x - 6) ** 2).sum(axis=0)
         return np.where(squared < 4, squared, penalty(x))
 
-    results = [solve(f, [(-10, 10)] * 4, vectorized=True, rng=seed) for seed in range(4)]
+    results = [ffm.minimize(f, [(-10, 10)] * 4, vectorized=True, rng=seed) for seed in range(4)]
     assert sum(result.fun < 1e-9 for result in results) >= 3
 
 
@@ -57,12 +55,11 @@ def test_it_looks_on_beyond_a_plateau_that_has_higher_ground(solve, penalty):
     ],
     ids=["small", "steps", "half of the box"],
 )
-@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
-def test_a_true_flat_minimum_costs_little_more(solve, monkeypatch, f, most):
-    result = solve(f, [(-10, 10)] * 4)
+def test_a_true_flat_minimum_costs_the_default_little_more(monkeypatch, f, most):
+    result = ffm.minimize(f, [(-10, 10)] * 4, rng=0)
     monkeypatch.setattr("ffm.solver.api.find_lower_ground", lambda *_: False)
     assert (result.success, result.fun) == (True, 0)
-    assert result.nfev <= most * solve(f, [(-10, 10)] * 4).nfev
+    assert result.nfev <= most * ffm.minimize(f, [(-10, 10)] * 4, rng=0).nfev
 
 
 @pytest.mark.parametrize("func", [lambda x: 7, lambda x: 7.0 if x[0] < 0 else math.nan])

@@ -7,7 +7,6 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 import pytest
@@ -15,7 +14,8 @@ from scipy.optimize import rosen
 
 import ffm
 from ffm import Status
-from ffm.solver.core.memo import Memo
+from ffm.solver.core.box import Box
+from ffm.solver.core.objective import Objective
 
 BOX = [(-4, 5)] * 2
 
@@ -103,12 +103,11 @@ def test_no_point_is_paid_for_twice_in_a_corner(solve, func):
     assert len(set(points)) == len(points)
 
 
-def test_the_memory_of_points_is_bounded():
-    memo = Memo(100)
-    for i in range(1000):
-        memo.keep(i, i)
-    assert len(memo) <= 101
-    assert 999 in memo
+def test_only_the_latest_points_are_remembered(monkeypatch):
+    monkeypatch.setattr("ffm.solver.core.objective.REMEMBERED", 100)
+    objective, points = Objective(f, Box(np.zeros(1), np.ones(1))), np.linspace([0], [1], 1000)
+    objective.batch(np.vstack([points, points[-50:], points[-150:-100]]))
+    assert objective.nfev == 1050
 
 
 def rugged(x):
@@ -119,8 +118,7 @@ def rugged(x):
 @pytest.mark.parametrize(
     ("func", "seeds", "most"), [(f, 4, 1.2), (rosen, 4, 1.2), (rugged, 24, 1.7)]
 )
-@pytest.mark.parametrize("solve", [partial(ffm.minimize, rng=0)])  # not the paper's method
-def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func, seeds, most):
+def test_batches_hold_more_than_n_points_for_few_more_calls(func, seeds, most):
     sizes, box = [], [(-4, 5)] * 8
 
     def columns(x):
@@ -128,7 +126,7 @@ def test_batches_hold_more_than_n_points_for_few_more_calls(solve, func, seeds, 
         return func(x)
 
     batched, plain = (
-        sum(solve(g, box, rng=seed, vectorized=g is columns).nfev for seed in range(seeds))
+        sum(ffm.minimize(g, box, rng=k, vectorized=g is columns).nfev for k in range(seeds))
         for g in (columns, func)
     )
     assert np.mean(sizes) > 8

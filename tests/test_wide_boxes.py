@@ -9,12 +9,7 @@ from ffm import Status
 
 MINIMISER, WEIGHTS = np.array([3, -7, 0.5]), np.array([1, 2, 1])
 T = np.arange(1.0, 21)
-
-
-@pytest.fixture(autouse=True)
-def overflow_is_expected():
-    with np.errstate(all="ignore"):
-        yield
+pytestmark = pytest.mark.usefixtures("quiet_arithmetic")
 
 
 def bowl(x):
@@ -200,10 +195,9 @@ def test_an_ordinary_box_gets_no_near_box_even_if_its_minimum_is_at_zero(monkeyp
     assert zooms == []
 
 
-@pytest.mark.parametrize("method", ["paper"])
 @pytest.mark.parametrize(
     ("f", "bounds"), [(bowl, [(-1e30, 1e30)] * 3), (saturation, [(0, 1e9)] * 2)]
 )
-def test_the_paper_s_methods_claim_no_success_there(method, f, bounds):
-    result = ffm.minimize(f, bounds, method=method, B=50, rng=0)
+def test_the_paper_s_method_claims_no_success_there(f, bounds):
+    result = ffm.minimize(f, bounds, method="paper", B=50, rng=0)
     assert not result.success or result.fun < 1e-6

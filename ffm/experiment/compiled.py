@@ -21,10 +21,9 @@ from scipy.optimize import OptimizeResult
 
 from ffm import earlier, filled, formulas, interior_point, problems, twenty
 from ffm.filled import Filled
-from ffm.notation import Array, Function
+from ffm.notation import Array, Function, Rng
 from ffm.problems import Problem
-from ffm.solver.core.limits import Limits
-from ffm.solver.paper.assembly import PHASE_AFTER, search_for
+from ffm.solver.paper.parts import PHASE_AFTER
 from ffm.solver.paper.settings import OUR_FMINCON, Settings
 from ffm.status import Status, Stop
 from ffm.trace import Kind, Step, Trace
@@ -44,9 +43,7 @@ def digest(files: Iterable[Path]) -> str:
 
 
 CODE = digest(map(Path, [__file__, *map(inspect.getfile, MODULES)]))
-jitable: Callable[[Jitted], Jitted] = register_jitable(
-    error_model="numpy"
-)  # 1/0 is infinite, as it is in NumPy
+jitable: Callable[[Jitted], Jitted] = register_jitable(error_model="numpy")  # so 1/0 is infinite
 for module in MODULES:
     for _, function in inspect.getmembers(module, inspect.isfunction):
         if function.__module__ == module.__name__:
@@ -155,56 +152,58 @@ def _descend(
 
 
 class Run:
-    """It stands for `ffm.minimize`. Its trace has no samples, starts or paths."""
+    """It stands for `ffm.minimize` and its `Parts`. Its trace has no samples, starts or paths."""
 
-    def __init__(self, problem: Problem, options: dict[str, Any], rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, options: dict[str, Any], rng: Rng) -> None:
         options = dict(options)
-        limits = Limits(options.pop("maxfun", None), target=options.pop("target", None))
+        maxfun, target = options.pop("maxfun", None) or math.inf, options.pop("target", None)
+        self._numbers = np.array([math.inf, maxfun, target, 0, 0, 0], float)  # None becomes NaN
         self._settings, self._rng = _settings(**options), rng
         self._trace = Trace(np.array(problem.bounds, dtype=float))
         self._low, self._high = self._trace.bounds.T.copy()
-        self._numbers = np.array([math.inf, limits.maxfun, limits.target, 0, 0, 0])
-        self._log, self._best_x = _new_log(), self._low.copy()
-        functions = _boxed(problem.formula, OF_F), _boxed(_with_rho(self._settings.formula), OF_P)
+        self._log, self._best_x, self.filled = _new_log(), self._low.copy(), self._settings.formula
+        functions = _boxed(problem.formula, OF_F), _boxed(_with_rho(self.filled), OF_P)
         self._parts = self._log, self._numbers, self._best_x, *functions
         self._phase, self._nfev = "sample", 0
         self._end, self._f_end = self._low, math.nan  # of the latest descent
 
     def result(self) -> OptimizeResult:
         """Of one more search. The evaluations of any earlier ones still count."""
-        settings, trace, self._phase = self._settings, self._trace, "sample"
-        parts = settings.formula, self._solve, self._at_rows, self._record
+        trace, self._phase = self._trace, "sample"
         try:
-            search_for(settings, self._f, self._low, self._high, self._rng, *parts).run()
-            step = trace.answer(settings.keep_best)
+            self._settings.search(self, self._low, self._high, self._rng).run()
+            step = trace.answer(self._settings.keep_best)
             x, fun = step.x, step.fun
         except Stop:
             x, fun = self._best_x, self._numbers[BEST]
         lowest = np.minimum.accumulate(_values_in(self._log))
-        records = np.flatnonzero(np.diff(lowest, prepend=math.inf))
-        trace.improvements = list(
-            zip((records + 1).tolist(), lowest[records].tolist(), strict=True)
-        )
+        records = np.flatnonzero(np.diff(lowest, prepend=math.inf)).tolist()
+        trace.improvements = [(i + 1, float(lowest[i])) for i in records]
         counts = {"nfev": self._nfev, "nit": len(trace.of_kind("minimum"))}
         best = {"best_x": self._best_x, "best_fun": lowest[-1]}
         counts["met_lower"] = bool(self._numbers[MET_LOWER])
         return OptimizeResult(x=x, fun=fun, trace=trace, **best, **counts)
 
-    def _f(self, x: Array) -> float:
-        return self._f_end if x is self._end else float(self._at_rows(self._f, x[None])[0])
+    def f(self, x: Array) -> float:
+        return self._f_end if x is self._end else float(self.values(self.f, x[None])[0])
 
-    def _at_rows(self, h: Function, points: Array) -> Array:
+    def values(self, h: Function, points: Array) -> Array:
         heights, nfev = _heights(points, *self._parts, self._at(h))
         self._count(nfev)
         return np.asarray(heights)
 
-    def _solve(self, h: Function, x: Array, low: Array, high: Array) -> Array:
+    def solver(self, h: Function, x: Array, low: Array, high: Array) -> Array:
         limits = float(self._settings.reach), float(self._settings.descent_maxfun)
         self._numbers[GRADIENTS] = 0
         self._end, self._f_end, nfev = _descend(x, (low, high), limits, *self._parts, self._at(h))
         self._trace.solver_steps[self._phase] += max(int(self._numbers[GRADIENTS]) - 1, 0)
         self._count(nfev)
         return np.asarray(self._end)
+
+    def record(self, kind: Kind, x: Array, *_: Any) -> None:
+        if kind not in ("sample", "start"):
+            self._trace.steps.append(Step(kind, x, self.f(x), self._nfev))
+        self._phase = PHASE_AFTER.get(kind, self._phase)
 
     def _at(self, h: Function) -> tuple[Array, float, float, float]:
         if isinstance(h, Filled):
@@ -216,8 +215,3 @@ class Run:
         self._nfev, numbers = nfev, self._numbers
         if numbers[REFUSED] or numbers[BEST] <= numbers[TARGET]:
             raise Stop(Status.MAXFUN if numbers[REFUSED] else Status.TARGET_REACHED)
-
-    def _record(self, kind: Kind, x: Array, *_: Any) -> None:
-        if kind not in ("sample", "start"):
-            self._trace.steps.append(Step(kind, x, self._f(x), self._nfev))
-        self._phase = PHASE_AFTER.get(kind, self._phase)

@@ -106,9 +106,7 @@ def _with_minimum(problem: Problem, seed: int) -> Problem:
     seeds = [seed_for(seed, "minimum", problem.name, k) for k in range(SEARCHES)]
     lowest = min(ffm.minimize(problem.formula, problem.bounds, rng=rng).fun for rng in seeds)
     if not np.isfinite(lowest):
-        raise ValueError(
-            f"{problem.name}: it has no finite minimum, as its lowest value is {lowest}"
-        )
+        raise ValueError(f"{problem.name}: it has no finite minimum, as its lowest is {lowest}")
     return replace(problem, minimum=lowest)
 
 
@@ -143,24 +141,21 @@ def _work(task: Task, store: Any) -> tuple[list[Row], set[Any], tuple[str, int]]
     """The rows, the warnings of the user's code, and who did the work."""
     worker = platform.node(), os.getpid()
     if isinstance(task.problem, str):
-        # joblib would not notice an edit to the functions that `_rows` calls.
+        # joblib would not notice an edit to the functions that the cached one calls.
         memory = joblib.Memory(store and Path(store, CODE), verbose=0)
         with np.errstate(all="ignore"):
             return pickle.loads(memory.cache(_pickled_rows)(task)), set(), worker
     with warnings.catch_warnings(record=True, action="default") as raised:
-        return _rows(task), {(str(each.message), each.category) for each in raised}, worker
+        rows = pickle.loads(_pickled_rows(task))
+    return rows, {(str(each.message), each.category) for each in raised}, worker
 
 
 def _pickled_rows(task: Task) -> bytes:
-    """joblib's own pickler would take a fifth as long as the runs."""
-    return pickle.dumps(_rows(task))
-
-
-def _rows(task: Task) -> list[Row]:
+    """To store the rows themselves, joblib's pickler would take a fifth as long as the runs."""
     problem = plan.KNOWN[task.problem] if isinstance(task.problem, str) else task.problem
     with THREADS.limit(limits=1):  # so that the number of workers changes no result
         runs = [rows_of(problem, task.options, task.controls, task.seed, k) for k in task.runs]
-    return [row for rows in runs for row in rows]
+    return pickle.dumps([row for rows in runs for row in rows])
 
 
 def _check_worker(task: Task, theirs: Row, worker: tuple[str, int]) -> None:

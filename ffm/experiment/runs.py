@@ -14,9 +14,8 @@ from ffm.experiment.plan import Options, is_ours
 from ffm.formulas import without_g
 from ffm.problems import Problem, solved_level
 from ffm.solver.core.box import Box, read_bounds
-from ffm.solver.core.limits import Limits
 from ffm.solver.core.objective import Objective
-from ffm.solver.paper import assembly
+from ffm.solver.paper import running
 from ffm.solver.paper.settings import Settings
 from ffm.status import Stop
 
@@ -94,10 +93,10 @@ def _restart(problem: Problem, options: Options, seed: int, budget: int) -> Row:
         return _outcome(problem, result, budget)
     jac, box = options.pop("jac", None), Box(*read_bounds(problem.bounds))
     jac = jac if callable(jac) else jac is True
-    f = Objective(problem.formula, box, Limits(budget), jac=jac)
+    f = Objective(problem.formula, box, jac, maxfun=budget)
     with suppress(Stop), np.errstate(all="ignore"):
         for _ in range(budget):  # a box may hold too few points to spend it on
-            assembly.run(f, None, rng, Settings(**options))
+            running.run(Settings(**options), f, None, rng)
             if f.best <= level:
                 break
     return _outcome(

@@ -1,30 +1,27 @@
 """The entry point."""
 
-import dataclasses
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from importlib import import_module
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ffm.notation import Array
-from ffm.solver.core import checks
+from ffm.solver.adaptive import search
+from ffm.solver.core import calling, checks, reporting
 from ffm.solver.core.box import Box, read_bounds
-from ffm.solver.core.calling import as_caller, ways_to_call
-from ffm.solver.core.decades import hides_lower_ground
 from ffm.solver.core.drift import DriftWatch
-from ffm.solver.core.limits import Limits
 from ffm.solver.core.objective import Objective
 from ffm.solver.core.plateau import find_lower_ground
-from ffm.solver.core.reporting import report_progress
 from ffm.solver.core.result import attach_result, final_result
 from ffm.solver.core.scipy_habits import accepts_scipy_habits, extra_arguments
 from ffm.solver.core.worker_check import OtherFunction, WorkerCheck
-from ffm.solver.paper import assembly
+from ffm.solver.core.workers import Task
+from ffm.solver.paper import running
 from ffm.solver.paper.settings import Settings
-from ffm.solver.paper.settling import is_settled
 from ffm.status import Status, Stop
 
 
@@ -98,79 +95,81 @@ def minimize(
         that the minimum is global. An exception that ends a run has all this as its `result`.
         With "paper", `x` and `fun` are Step 6's answer, and the best seen is `best_x`, `best_fun`.
     """
-    settings, generator = _settings(method, options, tol, jac), _generator(rng)
-    paper = settings if isinstance(settings, Settings) else None
-    limits = Limits(maxfun, maxiter, maxtime, target)
-    box = Box(*read_bounds(bounds, x0))
-    start = None if x0 is None else box.from_user("x0", x0)
+    paper, generator = _read_options(method, options, tol, jac), _generator(rng)
     args = extra_arguments(func, args)
-    gradient = _gradient(jac, args, vectorized)
+    in_caller, box = calling.as_caller("func", func, args), Box(*read_bounds(bounds, x0))
+    start = None if x0 is None else box.from_user("x0", x0)
+    objective = Objective(in_caller, box, _gradient(jac, args, vectorized))
+    objective.maxfun = checks.limit("maxfun", maxfun)
+    objective.maxiter = checks.limit("maxiter", maxiter, least=0)
+    objective.deadline = time.monotonic() + checks.limit("maxtime", maxtime, checks.real, above=0)
+    if target is not None:
+        objective.target = checks.real("target", target)
+    # The paper's method waits for 200 cycles, so that a sound run makes only its own calls.
+    objective.on_record.append(DriftWatch(objective, 200 if paper else 0))
     with ExitStack() as cleanup:
-        one, many = ways_to_call(func, args, vectorized, workers, limits.deadline, cleanup)
-        objective = Objective(one, box, limits, jac=gradient, many=many, batched=many is not None)
-        report_progress(objective, callback, disp, cleanup)
-        # The paper's method waits for 200 cycles, so that a sound run makes only its own calls.
-        objective.on_record.append(DriftWatch(objective, 200 if paper else 0))
-        # Whatever the workers are, so that the result is the same for any.
-        check = WorkerCheck(objective, as_caller("func", func, args), one)
-        if checking := workers is not None and not vectorized:
+        if checks.flag("disp", disp):
+            reporting.add_bar(objective, cleanup)
+        if callback is not None:
+            reporting.add_callback(objective, callback)
+        check = WorkerCheck(objective, in_caller)
+        if checks.flag("vectorized", vectorized):
+            if workers not in (None, 1):
+                raise ValueError("give either vectorized=True or workers, not both")
+            objective.many = partial(calling.as_columns, in_caller)
+        elif workers is not None:  # even one is checked, so that the result is the same for any
+            objective.many = calling.through(workers, Task(func, args), objective.deadline, cleanup)
             objective.on_record.append(check.if_due)
+        if objective.many:
+            objective.func = partial(calling.one_of_many, objective.many)
         # Our own arithmetic meets infinities by design, so it must not warn.
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
-            try:
-                status = _search(objective, start, generator, settings)
-            except Stop as stop:
-                status = stop.status
-            if checking:
+            status = _search(objective, start, generator, paper, options.get("patience"), tol or 0)
+            if workers is not None and not vectorized:
                 check.now()
         except OtherFunction:  # no result is worth keeping
             raise
         except BaseException as error:
             attach_result(error, objective, paper)
             raise
-        return final_result(objective, status, target is not None, paper)
+        return final_result(objective, status, paper)
 
 
 def _search(
-    objective: Objective, start: Array | None, rng: np.random.Generator, settings: Any
+    objective: Objective, x0: Any, rng: Any, paper: Settings | None, patience: Any, tol: float
 ) -> Status:
     """The method's run, and what follows if it may have been blind."""
-    box, is_paper = objective.box, isinstance(settings, Settings)
-    if box.n == 0:
-        objective(box.lower)
-        return Status.CONVERGED
-    run = assembly.run if is_paper else _adaptive().run
-    status = run(objective, start, rng, settings)
-    # The paper's algorithm makes only its own evaluations, unless it has learnt nothing at all.
-    looks_on = not objective.varies if is_paper else settings.patience is None
-    while looks_on and status is Status.CONVERGED and find_lower_ground(objective, box, rng):
-        status = run(objective, objective.best_point, rng, settings)
-    if not (is_paper and status is Status.CONVERGED):
-        return status
-    if hides_lower_ground(objective):
-        return Status.TOO_WIDE
-    return status if is_settled(objective, settings.keep_best) else Status.UNSETTLED
+    box = objective.box
+    run = partial(running.run, paper) if paper else partial(search.run, patience, tol)
+    try:
+        if box.n == 0:
+            objective(box.lower)
+            return Status.CONVERGED
+        status = run(objective, x0, rng)
+        # The paper's algorithm makes only its own evaluations, unless it has learnt nothing at all.
+        looks_on = not objective.varies if paper else patience is None
+        while looks_on and status is Status.CONVERGED and find_lower_ground(objective, box, rng):
+            status = run(objective, objective.best_point, rng)
+        return running.judge(paper, objective) if paper and status is Status.CONVERGED else status
+    except Stop as stop:
+        return stop.status
 
 
-def _adaptive() -> Any:
-    return import_module("ffm.solver.adaptive.search")  # it brings scipy.stats, which loads slowly
-
-
-def _settings(method: Any, options: dict[str, Any], tol: float | None, jac: Any) -> Any:
+def _read_options(method: Any, options: dict[str, Any], tol: Any, jac: Any) -> Settings | None:
+    """The paper's settings, if that is the method."""
     checks.one_of("method", method, ["adaptive", "paper"])
-    kind: Any = Settings if method == "paper" else _adaptive().Options
-    known = [field.name for field in dataclasses.fields(kind) if field.name != "tol"]
-    for name in options:
-        if name not in known:
-            raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
-    if tol is not None and checks.real("tol", tol) < 0:
-        raise ValueError(f"tol must not be negative, not {tol}")
-    tolerance = {} if tol is None else {"eps" if kind is Settings else "tol": tol}
-    settings = kind(**tolerance | options)
-    if kind is Settings:
-        given = options | {"tol": tol, "jac": jac or None}
-        settings.refuse_idle({name for name, value in given.items() if value is not None})
+    known = [field.name for field in fields(Settings)] if method == "paper" else ["patience"]
+    for name in sorted(options.keys() - known):
+        raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
+    if tol is not None:
+        checks.real("tol", tol, least=0)
+    if options.get("patience") is not None:
+        checks.count("patience", options["patience"])
+    if method == "adaptive":
+        return None
+    settings = Settings(**options if tol is None else {"eps": tol} | options)
+    settings.refuse_idle(options | {"tol": tol, "jac": jac or None})
     return settings
 
 
@@ -185,7 +184,7 @@ def _generator(rng: Any) -> np.random.Generator:
 
 def _gradient(jac: Any, args: tuple[Any, ...], vectorized: bool) -> Callable[..., Any] | bool:
     if not (jac is None or isinstance(jac, bool | np.bool_)):
-        return as_caller("jac", jac, args)
+        return calling.as_caller("jac", jac, args)
     if jac and vectorized:
         raise ValueError("jac=True cannot be combined with vectorized=True; pass jac as a function")
     return bool(jac)

@@ -18,7 +18,7 @@ from scipy.optimize import OptimizeWarning
 
 import ffm
 from ffm import Status
-from ffm.solver.core.task import holds_a_generator
+from ffm.solver.core.calling import holds_a_generator
 
 PRELUDE = """\
 import multiprocessing, os, sys, threading, time

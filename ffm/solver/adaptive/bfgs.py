@@ -12,9 +12,8 @@ import numpy as np
 from scipy.linalg.blas import dger
 from scipy.linalg.lapack import dgesv
 
-from ffm.notation import Array
-from ffm.solver.adaptive import bounds, gradients, tuning
-from ffm.solver.adaptive.bounds import Point
+from ffm.notation import Array, Point
+from ffm.solver.adaptive import bounds, differences, tuning
 from ffm.solver.core.box import Box
 from ffm.solver.core.objective import Objective
 
@@ -45,7 +44,7 @@ def bfgs(
 ) -> End:
     box, (x, fx), (rows, step, boldness) = objective.box, start, outset
     walled = pin(rows, box, x, None)
-    slopes = gradients.slopes_along(objective, x, fx, rows, step)
+    slopes = differences.slopes_along(objective, x, fx, rows, step)
     unit = math.hypot(*slopes)  # f is measured in this, so that no square overflows
     if not 0 < unit < math.inf:
         return End(x, fx, level=unit == 0)
@@ -71,7 +70,7 @@ def bfgs(
         if give_up and give_up(x, fx):
             return End(x, fx)
         was, walled = walled, pin(rows, box, x, walled)
-        before, slopes = slopes, gradients.slopes_along(objective, x, fx, rows, step) / unit
+        before, slopes = slopes, differences.slopes_along(objective, x, fx, rows, step) / unit
         if walled is not None and (was is None or (walled & ~was).any()):
             continue  # the rows have changed, so the slopes cannot be compared
         change = (slopes - before) * free
@@ -134,10 +133,10 @@ def _line_search(
         return lowest
     t = min(1.0, tuning.LONGEST_STEP / length)
     # In batches, the first trials bring the next differences with them, and later ones are lone.
-    slack, trials = (10.0, 6) if objective.batched else (tuning.SLACK, 20)
+    slack, trials = (10.0, 6) if objective.many else (tuning.SLACK, 20)
     for trial in range(trials):
         y = box.approach(x, aim := x + t * direction)
-        fy = objective(y) if trial > 1 else gradients.value_before_slopes(objective, y, *beside)
+        fy = objective(y) if trial > 1 else differences.value_before_slopes(objective, y, *beside)
         bend = fy - fx - slope * t
         ratio = -slope * t / bend / 2 if bend > 0 else math.inf
         if fy < lowest[2]:

@@ -3,11 +3,10 @@
 Many functions raise on a bound, or are very slow near it, as with a variance or a time constant.
 """
 
-from ffm.notation import Array
+from ffm.notation import Point
 from ffm.solver.core.box import Box
 from ffm.solver.core.objective import ROUNDING, Objective
 
-Point = tuple[Array, float]
 NEAR = 1e-1  # of the range: nearer to a bound, a variable must earn each step towards it
 CLOSE, TOUCHING = 1e-6, 1e-16  # of the range, or of 1 if that is less
 EARNED = 0.05  # of a step's gain

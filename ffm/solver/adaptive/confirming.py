@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.adaptive.bfgs import MOST_CHECKED, NOISE
 from ffm.solver.core.objective import Objective
@@ -18,7 +18,7 @@ SHORTEST, LONGEST = 2 * tuning.TOLERANCE, 0.1  # of a step
 
 
 class Confirmer:
-    def __init__(self, objective: Objective, rng: np.random.Generator) -> None:
+    def __init__(self, objective: Objective, rng: Rng) -> None:
         self._objective, self._rng = objective, rng
         self._box = objective.box  # in the user's units, since the search has not begun
         self._tried: set[int] = set()
@@ -29,7 +29,7 @@ class Confirmer:
         if box.n > MOST_CHECKED:
             return False
         objective.move_to(box)
-        objective.enter("local")
+        objective.phase = "local"
         x_star = objective.best_point
         known = [
             step.x[box.free]

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.adaptive.bfgs import NOISE, Outset, bfgs, longest, pin
-from ffm.solver.adaptive.curvature import is_narrow, quadratic_step, whiten
+from ffm.solver.adaptive.differences import is_narrow, quadratic_step, whiten
 from ffm.solver.adaptive.evolution import evolve
 from ffm.solver.core.objective import ROUNDING, Objective
 from ffm.trace import SAME_MINIMUM
@@ -21,9 +21,7 @@ FINEST = 1e-13
 class Descents:
     """`points` and `values` are the lowest point met in each basin, best first."""
 
-    def __init__(
-        self, objective: Objective, rng: np.random.Generator, usual: float, thorough: bool
-    ) -> None:
+    def __init__(self, objective: Objective, rng: Rng, usual: float, thorough: bool) -> None:
         self._objective, self._rng, self._usual = objective, rng, usual
         self._thorough = thorough  # whether it takes quadratic steps, and evolves at a kink
         self.points, self.values = np.empty((0, objective.box.n)), np.empty(0)
@@ -59,7 +57,7 @@ class Descents:
             stalled = (3 + (n / 5) ** 3) * (values[-3] - fx) < fx - bar
             return known or stalled
 
-        objective.enter("local")
+        objective.phase = "local"
         x = objective.box.clip(x)
         objective.record("start", x, fx)
         if bar == math.inf and rippled and self._thorough:
@@ -80,7 +78,7 @@ class Descents:
         objective, x, fx = self._objective, self._objective.best_point, self._objective.best
         if not fx < self._polished - ROUNDING * abs(fx):
             return True
-        objective.enter("local")
+        objective.phase = "local"
         self._rows = rows = np.eye(len(x)) if self._rows is None else self._rows
         pin(rows, objective.box, x, None)
         rows *= 1e-5 / max(rows.max(), -rows.min())
@@ -100,7 +98,7 @@ class Descents:
         """Of those that were abandoned."""
         i = int(self._unfinished.argmax())
         x, fx, self._unfinished[i] = self.points[i], float(self.values[i]), False
-        self._objective.enter("local")
+        self._objective.phase = "local"
         self._objective.record("start", x, fx)
         end = bfgs(self._objective, (x, fx), self._outset(fx, 1e-3), tuning.TOLERANCE, None)
         self._add(end.x, end.fx, end.level)

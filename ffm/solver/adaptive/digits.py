@@ -5,6 +5,7 @@ enough to zero the error is all that is left, and its lowest value would pass fo
 """
 
 import math
+from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,10 @@ class DigitsWatch:
         if shares.min() == 1 or (decades == self._examined and not again):
             return
         self._examined, near = decades, shares < 1
-        with objective.visiting(self._box), objective.forgiving():
+        with objective.having(on_record=[], phase="sample"), ExitStack() as afterwards:
+            afterwards.callback(objective.move_to, objective.box)
+            afterwards.enter_context(objective.forgiving())
+            objective.move_to(self._box)
             # All at once first, since most functions lose nothing.
             if near.sum() > 1 and not self._loss(x, edges, near):
                 return

@@ -9,6 +9,7 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dorgqr
 
+from ffm.notation import Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.core.objective import Objective
 
@@ -17,9 +18,7 @@ FRUITLESS = 1e-4  # a population this narrow that has not beaten the bar never w
 LEVEL = 1e-9  # values that differ by this share of its gain are left for polishing
 
 
-def evolve(
-    objective: Objective, rng: np.random.Generator, sigma: float, crowding: float, bar: float
-) -> None:
+def evolve(objective: Objective, rng: Rng, sigma: float, crowding: float, bar: float) -> None:
     """Search about the best point until converged, or until there is no hope of beating `bar`."""
     n, lower = objective.box.n, objective.box.lower
     parents = max(round(crowding * n**0.7), 3)

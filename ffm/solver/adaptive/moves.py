@@ -2,76 +2,71 @@
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.adaptive.descent import Descents
 from ffm.solver.adaptive.evolution import evolve
 from ffm.solver.adaptive.sampling import Sample
 from ffm.solver.adaptive.walks import Walks
 from ffm.solver.core.objective import Objective
-from ffm.trace import SAME_MINIMUM
+from ffm.trace import SAME_MINIMUM, ignore
 
 LAST_POLISHES = 30
 
 
 class Moves:
-    def __init__(
-        self, objective: Objective, x0: Array | None, rng: np.random.Generator, only_restarts: bool
-    ) -> None:
-        """Makes the first descent."""
+    def __init__(self, objective: Objective, x0: Array | None, rng: Rng, thorough: bool) -> None:
+        """Makes the first descent. Unless it is thorough, it then makes only restarts."""
         self.objective, self.box, self.rng = objective, objective.box, rng
         f0, n = math.inf if x0 is None else objective(x0), self.box.n
         self.sample, self.walks = Sample(objective, rng), Walks(objective, rng)
-        self.descents = Descents(objective, rng, self.sample.usual_value(), not only_restarts)
+        self.descents = Descents(objective, rng, self.sample.usual_value(), thorough)
         self.fineness = self.evolutions = self.repeats = 0
         charged = {name: outset * n / share for name, (share, outset) in tuning.MOVES.items()}
         charged["evolve"] *= max(1, n / 10) ** 2  # it needs some n² calls to learn anything
-        self.charged = {"restart": charged["restart"]} if only_restarts else charged
+        self.charged = charged if thorough else {"restart": charged["restart"]}
         if x0 is not None and f0 < math.inf:
             self.descents.descend(x0, f0, tuning.RADIUS)
             if self.descents.best <= self.sample.values.min():
                 return
-        rippled = not only_restarts and (n <= 2 or self.walks.open())
+        rippled = thorough and (n <= 2 or self.walks.open())
         if rippled and n >= 5:
             self.charged["evolve"] *= tuning.SOONER
         self.descents.descend(objective.best_point, objective.best, 1.5 * tuning.RADIUS, rippled)
 
     def make_next(self, most_effort: int) -> bool:
         """The move that has had least of its share. True if it finds a lower basin."""
-        objective, name = self.objective, min(self.charged, key=self.charged.__getitem__)
-        objective.move_to(self.box)
-        effort, x_star = objective.effort, objective.best_point
+        name, effort = min(self.charged, key=self.charged.__getitem__), self.objective.effort
         # While restarts keep leading to known minima, any other basin is small, and not a ripple.
         few_basins = self.repeats >= tuning.FEW_BASINS * len(self.descents.values)
-        if not (few_basins and name in ("hop", "evolve")):
-            with objective.until(most_effort):
-                getattr(self.descents if name == "polish" else self, name)()
+        skipped = few_basins and name in ("hop", "evolve")
+        move = ignore if skipped else getattr(self.descents if name == "polish" else self, name)
+        moved = self.leads_lower(move, most_effort)
         share = tuning.MOVES[name][0] * (tuning.FAVOUR if few_basins and name == "restart" else 1)
-        self.charged[name] += max(objective.effort - effort, self.box.n) / share
-        if moved := self._has_left(x_star):
+        self.charged[name] += max(self.objective.effort - effort, self.box.n) / share
+        if moved:
             self.charged[name] *= tuning.REWARD
             self.fineness = max(self.fineness - 1, 0)
         return moved
 
-    def finish_a_descent(self, most_effort: int) -> bool:
-        """True if it ends in a lower basin."""
+    def leads_lower(self, move: Callable[[], object], most_effort: float = math.inf) -> bool:
+        """Make a move on this scale. True if it takes the best point to another basin."""
         self.objective.move_to(self.box)
         x_star = self.objective.best_point
         with self.objective.until(most_effort):
-            self.descents.finish_the_lowest()
-        return self._has_left(x_star)
+            move()
+        return bool(abs(self.objective.best_point - x_star).max() > SAME_MINIMUM)
 
-    def settle(self) -> tuple[bool, bool]:
-        """Whether polishing leads to a lower basin, and whether it comes to rest."""
-        self.objective.move_to(self.box)
-        x_star = self.objective.best_point
+    def settle(self) -> None:
+        """Polish until the best point comes to rest."""
         for _ in range(LAST_POLISHES):
-            if settled := self.descents.polish():
+            self.is_settled = self.descents.polish()
+            if self.is_settled:
                 break
-        return self._has_left(x_star), settled
 
     def walk(self) -> None:
         """Along each axis and towards two other minima, more finely after each failure."""
@@ -102,7 +97,7 @@ class Moves:
     def hop(self) -> None:
         """Descend from a random point near the best, much as RULS does."""
         objective, size = self.objective, self._log_uniform(tuning.HOPS)
-        objective.enter("sample")
+        objective.phase = "sample"
         best = objective.best_point
         x = self.box.approach(best, best + size * self.rng.standard_normal(self.box.n))
         if (fx := objective(x)) < math.inf:
@@ -111,7 +106,7 @@ class Moves:
     def evolve(self) -> None:
         """A population, larger each time, feels the overall slope beneath ripples and steps."""
         objective, bar = self.objective, self.objective.best
-        objective.enter("evolution")
+        objective.phase = "evolution"
         crowding = tuning.PARENTS * 1.6 ** min(self.evolutions, 4)
         evolve(objective, self.rng, tuning.SPREAD, crowding, bar)
         self.evolutions += 1
@@ -131,6 +126,3 @@ class Moves:
 
     def _log_uniform(self, limits: tuple[float, float]) -> float:
         return math.exp(self.rng.uniform(*np.log(limits)))
-
-    def _has_left(self, x: Array) -> bool:
-        return bool(abs(self.objective.best_point - x).max() > SAME_MINIMUM)

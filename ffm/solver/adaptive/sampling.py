@@ -3,24 +3,23 @@
 import math
 
 import numpy as np
+import scipy  # which loads `stats`, a slow import, only when it is used
 from scipy.spatial.distance import cdist
-from scipy.stats import qmc
 
-from ffm.notation import Array
+from ffm.notation import Array, Point, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.core.objective import MOST_REDRAWS, Objective
 from ffm.status import Status, Stop
 
-Start = tuple[Array, float] | None
 KEPT = 500  # so that time and memory do not grow with the run
 
 
 class Sample:
-    def __init__(self, objective: Objective, rng: np.random.Generator) -> None:
+    def __init__(self, objective: Objective, rng: Rng) -> None:
         n = objective.box.n
         self._objective = objective
         # A random shift serves as well as scrambling, and costs far less to set up.
-        self._sobol, self._shift = qmc.Sobol(n, scramble=False), rng.random(n)
+        self._sobol, self._shift = scipy.stats.qmc.Sobol(n, scramble=False), rng.random(n)
         self._sobol.random(1)  # SciPy warns unless the first draw is a power of 2
         self.points, self.values = np.empty((0, n)), np.empty(0)
         self._unused, self.drawn = np.empty(0, dtype=bool), 0
@@ -28,7 +27,7 @@ class Sample:
     def draw(self, batches: float = 1, inwards: float = 0) -> None:
         constant, each = tuning.BATCH
         objective, box = self._objective, self._objective.box
-        objective.enter("sample")
+        objective.phase = "sample"
         size = min(round(batches * (constant + each * box.n)), KEPT)
         points = box.lower + (self._sobol.random(size) + self._shift) % 1
         points[0] += inwards * (box.lower + 0.5 - points[0])
@@ -48,13 +47,13 @@ class Sample:
         finite = sorted(value for value in self.values.tolist() if value < math.inf)
         return float(finite[len(finite) // 3]) if finite else self._objective.best
 
-    def take_isolated(self, minima: Array, depths: Array) -> Start:
+    def take_isolated(self, minima: Array, depths: Array) -> Point | None:
         """The low point farthest from any lower one: the likeliest to have a basin of its own."""
         unused = np.flatnonzero(self._unused)
         low = unused[self.values[unused].argsort()[: tuning.CANDIDATES]]
         return self._take(low, self.values, minima, depths)
 
-    def take_sunken(self, minima: Array) -> Start:
+    def take_sunken(self, minima: Array) -> Point | None:
         """Likewise, of points far below a fitted quadratic, as one on the lip of a well is."""
         n, values = self._objective.box.n, self.values / abs(self.values).max()
         if len(values) < (n + 1) * (n + 2) or not np.isfinite(values).all():
@@ -66,7 +65,7 @@ class Sample:
         sunken = np.flatnonzero(self._unused & (heights < -2 * abs(heights).mean() - 1e-9))
         return self._take(sunken, heights, minima, np.full(len(minima), -math.inf))
 
-    def _take(self, low: np.ndarray, heights: Array, minima: Array, depths: Array) -> Start:
+    def _take(self, low: np.ndarray, heights: Array, minima: Array, depths: Array) -> Point | None:
         if not len(low):
             return None
         distances = cdist(self.points[low], np.concatenate([self.points, minima]))

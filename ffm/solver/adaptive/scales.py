@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.adaptive.moves import Moves
 from ffm.solver.core.box import Box, LogBox
@@ -22,7 +22,7 @@ MOST_PAIRED = 12  # variables
 class Scales:
     """Each has its own `Moves`. The plain scale is always there, and the others once they suit."""
 
-    def __init__(self, objective: Objective, x0: Array | None, rng: np.random.Generator) -> None:
+    def __init__(self, objective: Objective, x0: Array | None, rng: Rng) -> None:
         """Makes the first descent."""
         self._objective, self._rng = objective, rng
         self._low, self._high = low, high = objective.box.user_lower, objective.box.user_upper
@@ -94,7 +94,7 @@ class Scales:
             self._log_knees = knees
             self._logarithmic = self._begin(LogBox(self._low, self._high, knees))
         if not self._small and self._hides(self._sizes.common):
-            self._small = self._begin(self._small_box(), only_restarts=True)
+            self._small = self._begin(self._small_box(), thorough=False)
         return True
 
     def is_adrift(self) -> bool:
@@ -124,9 +124,9 @@ class Scales:
     def _hides(self, knees: Array | float) -> bool:
         return bool((knees <= HIDDEN * self._usual.knee)[self._usual.nearest == 0].any())
 
-    def _begin(self, box: Box, x0: Array | None = None, only_restarts: bool = False) -> Moves:
+    def _begin(self, box: Box, x0: Array | None = None, thorough: bool = True) -> Moves:
         self._objective.move_to(box)
-        return Moves(self._objective, x0, self._rng, only_restarts)
+        return Moves(self._objective, x0, self._rng, thorough)
 
     def _near_box(self) -> Box:
         x, free = self._objective.best_x, self._usual.free

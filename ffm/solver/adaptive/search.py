@@ -1,51 +1,31 @@
 """The cycle: make whichever move is most overdue, on any scale, until patience runs out."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import Any
 
-import numpy as np
-
-from ffm.notation import Array
+from ffm.notation import Rng
 from ffm.solver.adaptive import bounds, tuning
 from ffm.solver.adaptive.confirming import Confirmer
 from ffm.solver.adaptive.digits import DigitsLost, DigitsWatch
 from ffm.solver.adaptive.moves import Moves
 from ffm.solver.adaptive.scales import Scales
-from ffm.solver.core import checks
 from ffm.solver.core.objective import ROUNDING, Objective
 from ffm.status import Status
 
 
-@dataclass
-class Options:
-    patience: int | None = None  # calls with no lower basin, after which the search ends
-    tol: float = 0.0  # a basin that is lower by no more than this does not count
-
-    def __post_init__(self) -> None:
-        if self.patience is not None:
-            self.patience = checks.count("patience", self.patience)
-
-
-def run(
-    objective: Objective, x0: Array | None, rng: np.random.Generator, options: Options
-) -> Status:
+def run(patience: int | None, tol: float, objective: Objective, x0: Any, rng: Rng) -> Status:
+    """It ends after `patience` calls with no basin that is lower by more than `tol`."""
     box, digits = objective.box, DigitsWatch(objective)
-    objective.on_record.append(digits.on_record)
-    while True:
-        try:
-            status = _search(objective, x0, rng, options, digits)
-            objective.on_record.remove(digits.on_record)
-            return status
-        except DigitsLost:
+    with objective.having(on_record=[*objective.on_record, digits.on_record]):
+        while True:
+            with suppress(DigitsLost):
+                return _search(objective, x0, rng, patience, tol, digits)
             objective.move_to(box)
             x0 = objective.best_point
 
 
 def _search(
-    objective: Objective,
-    x0: Array | None,
-    rng: np.random.Generator,
-    options: Options,
-    digits: DigitsWatch,
+    objective: Objective, x0: Any, rng: Rng, given: int | None, tol: float, digits: DigitsWatch
 ) -> Status:
     box = objective.box  # in the user's units, since the search has not begun
     n, confirmer = box.n, Confirmer(objective, rng)
@@ -58,13 +38,13 @@ def _search(
         each = scales.all
         # In a narrow valley an abandoned descent is slow to finish, and may yet end lowest.
         narrow = any(moves.descents.narrow for moves in each)
-        patience = options.patience or n * _patience_for_each_variable(each, narrow)
+        patience = given or n * _patience_for_each_variable(each, narrow)
         objective.convergence = (objective.effort - found_at) / patience
         f_star, most_effort = objective.best, found_at + int(tuning.OVERTIME * patience)
         closing = (tuning.CLOSING if narrow else 1) <= objective.convergence < tuning.OVERTIME
         unfinished = [moves for moves in each if closing and moves.descents.unfinished]
         if impatient := objective.convergence >= 1 and not unfinished:
-            moved, settled = zip(*[moves.settle() for moves in each], strict=True)
+            moved = [moves.leads_lower(moves.settle) for moves in each]
             polished = objective.best
             if scales.zoom():
                 found_at = objective.effort if scales.is_fresh else found_at
@@ -72,20 +52,21 @@ def _search(
             adrift = scales.is_adrift()
             # Either may have met a lower point, which must be polished in its turn.
             ending = not polished - objective.best > ROUNDING * abs(polished)
-            moved += (confirmer.confirm(scales.least_sizes, patience),)
+            moved.append(confirmer.confirm(scales.least_sizes, patience))
             bounds.land(objective, box)
         elif unfinished:
-            moved = (unfinished[objective.nit % len(unfinished)].finish_a_descent(most_effort),)
+            moves = unfinished[objective.nit % len(unfinished)]
+            moved = [moves.leads_lower(moves.descents.finish_the_lowest, most_effort)]
         else:
             overdue = min(each, key=lambda moves: min(moves.charged.values()))
-            moved = (overdue.make_next(most_effort),)
+            moved = [overdue.make_next(most_effort)]
         digits.examine(again=impatient)
-        if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
+        if any(moved) and f_star - objective.best > max(tol, ROUNDING / 10 * abs(f_star)):
             found_at = objective.effort
         elif impatient and ending and adrift:
             return Status.TOO_WIDE
         elif impatient and ending:
-            return Status.CONVERGED if settled[-1] else Status.UNSETTLED
+            return Status.CONVERGED if each[-1].is_settled else Status.UNSETTLED
 
 
 def _patience_for_each_variable(scales: list[Moves], narrow: bool) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import tuning
 from ffm.solver.core.objective import Objective
 
@@ -29,7 +29,7 @@ def _is_convex(places: list[Place]) -> bool:
 
 
 class Walks:
-    def __init__(self, objective: Objective, rng: np.random.Generator) -> None:
+    def __init__(self, objective: Objective, rng: Rng) -> None:
         self._objective, self._rng = objective, rng
         self._dips: list[Dip] = []
         self._tried = np.empty((0, objective.box.n))
@@ -51,7 +51,7 @@ class Walks:
         It moves on at once from any lower point, unless each line is to be seen `whole`.
         """
         objective = self._objective
-        objective.enter("filled")
+        objective.phase = "filled"
         x_star, f_star = objective.best_point, objective.best
         for direction in directions:
             x, places = objective.best_point, self._walk_line(direction, step, reach, whole)
@@ -75,18 +75,15 @@ class Walks:
         return None
 
     def _walk_line(self, direction: Array, step: float, reach: float, whole: bool) -> list[Place]:
-        objective, x_star, f_star = (
-            self._objective,
-            self._objective.best_point,
-            self._objective.best,
-        )
+        objective = self._objective
+        x_star, f_star = objective.best_point, objective.best
         places = [(0.0, f_star)]
         offset, coin = self._rng.random(2).tolist()
         sign, sides = 1 if coin < 0.5 else -1, []
         for side, first in ((sign, offset), (-sign, 1 - offset)):
             room = min(objective.box.room(x_star, side * direction), reach)
             sides.append([side * (first + k) * step for k in range(math.ceil(room / step - first))])
-        if (whole or objective.batched) and (ts := sides[0] + sides[1]):
+        if (whole or objective.many) and (ts := sides[0] + sides[1]):
             values = objective.batch(x_star + np.multiply.outer(ts, direction)).tolist()
             return sorted([*places, *zip(ts, values, strict=True)])
         for ts in sides:
@@ -111,7 +108,7 @@ class Walks:
         ]
         brackets.sort(key=lambda bracket: bracket[1][1])
         # A parabola's point is a batch of one, so few are tried when batches are wanted.
-        dips, tries = (1, 1) if self._objective.batched else (2, 3)
+        dips, tries = (1, 1) if self._objective.many else (2, 3)
         return [self._refine(*bracket, line, tries) for bracket in brackets[:dips]]
 
     def _refine(self, a: Place, b: Place, c: Place, line: Line, tries: int) -> Place:

@@ -16,19 +16,13 @@ MOST_VARIABLES = 10_000  # the adaptive method keeps an n × n matrix
 KNEE = 1e-4  # of a range that reaches zero: the share within which a logarithmic scale is linear
 
 
-def refuse_too_many(n: int) -> None:
-    if n > MOST_VARIABLES:
-        raise ValueError(f"bounds describe more than the limit of {MOST_VARIABLES:,} variables")
-
-
 def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
     """The lower and upper corners, from (low, high) pairs or a `Bounds`."""
     if bounds is None:
         raise ValueError("bounds are required: give a finite (low, high) pair for each variable")
-    checks.refuse_units("x0", x0)
     if isinstance(bounds, Bounds):
-        checks.refuse_units("bounds", (bounds.lb, bounds.ub))
-        corners = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
+        sides = (checks.coordinates("bounds", side) for side in (bounds.lb, bounds.ub))
+        corners = np.stack(np.broadcast_arrays(*sides), axis=-1)
         # As in SciPy, scalar Bounds apply to every variable of x0.
         repeat = len(corners) == 1 and x0 is not None
         bounds = np.repeat(corners, np.size(x0), axis=0) if repeat else corners
@@ -36,14 +30,12 @@ def read_bounds(bounds: Any, x0: Any = None) -> tuple[Array, Array]:
         raise TypeError("bounds must be in the order of x: for a dict, pass bounds.values()")
     elif isinstance(bounds, Iterator | ValuesView):
         bounds = list(islice(bounds, MOST_VARIABLES + 1))
-    refuse_too_many(length_hint(bounds))
-    checks.refuse_units("bounds", bounds)
-    pairs = checks.reals("bounds, a finite (low, high) pair for each variable,", bounds)
+    if length_hint(bounds) > MOST_VARIABLES:
+        raise ValueError(f"bounds describe more than the limit of {MOST_VARIABLES:,} variables")
+    pairs = checks.coordinates("bounds", bounds, ", a finite (low, high) pair for each variable,")
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
-        raise ValueError(
-            "bounds must hold a (low, high) pair for each variable, as in [(0, 1)]; "
-            f"got shape {pairs.shape}"
-        )
+        wanted = "a (low, high) pair for each variable, as in [(0, 1)]"
+        raise ValueError(f"bounds must hold {wanted}; got shape {pairs.shape}")
     for i, (low, high) in enumerate(pairs.tolist()):
         if not np.isfinite(high - low):
             raise ValueError(f"bounds[{i}] and its width must be finite, not ({low}, {high})")
@@ -107,11 +99,9 @@ class Box:
         return full
 
     def from_user(self, name: str, point: Any) -> Array:
-        x = np.atleast_1d(checks.reals(name, point))
-        if x.shape != self.user_lower.shape:
-            raise ValueError(
-                f"{name} has shape {x.shape} but bounds describe {len(self.user_lower)} variables"
-            )
+        x, n = checks.coordinates(name, point), len(self.user_lower)
+        if x.shape != (n,):
+            raise ValueError(f"{name} has shape {x.shape} but bounds describe {n} variables")
         for i in np.flatnonzero(~((self.user_lower <= x) & (x <= self.user_upper))):
             low, high = self.user_lower[i], self.user_upper[i]
             raise ValueError(f"{name}[{i}] = {x[i]} is outside its bounds ({low}, {high})")
@@ -140,12 +130,8 @@ class Box:
 
     def room(self, point: Array, direction: Array) -> float:
         """How many times `direction` fits between the point and the wall."""
-        return float(
-            min(
-                ((self.upper if direction[i] > 0 else self.lower)[i] - point[i]) / direction[i]
-                for i in direction.nonzero()[0].tolist()
-            )
-        )
+        gaps, moving = np.where(direction > 0, self.upper, self.lower) - point, direction != 0
+        return float((gaps[moving] / direction[moving]).min())
 
     def _outwards(self, points: Array) -> Array:
         return self._origin + self.scale * points

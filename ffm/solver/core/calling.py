@@ -1,26 +1,35 @@
 """How points reach the user's function: one by one, as columns, or through workers."""
 
 import contextvars
-import functools
 import inspect
+import io
+import pickle
+import random
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import partial
 from multiprocessing.pool import ThreadPool
+from types import FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
 from scipy.optimize import OptimizeWarning
 
 from ffm.notation import Array
 from ffm.solver.core import checks
-from ffm.solver.core.pool import start_pool, work
-from ffm.solver.core.task import Failure, Task, holds_a_generator
+from ffm.solver.core.workers import GLOBAL_GENERATORS, Failure, Task, start_pool, work
 
-Function = Callable[[Any], Any]
 Many = Callable[[Array], Iterable[Any]]  # from rows to what the function returns for each
-THREAD_POOLS = ThreadPool, ThreadPoolExecutor
+GENERATORS = np.random.Generator, np.random.BitGenerator, np.random.RandomState, random.Random
+COPIED = (
+    "func or args holds a random Generator, and each worker gets a copy of it, so draws will "
+    "repeat. Make one inside func: np.random.default_rng() for fresh numbers, or "
+    "default_rng(seed) for the same ones at every call"
+)
 
 
 def as_caller(name: str, function: Any, args: tuple[Any, ...] = ()) -> Callable[..., Any]:
@@ -28,73 +37,61 @@ def as_caller(name: str, function: Any, args: tuple[Any, ...] = ()) -> Callable[
     if not callable(function):
         raise TypeError(f"{name} must be callable, not {function!r}")
     run = contextvars.copy_context().run  # NumPy keeps those settings in a context variable
-    return (lambda x: run(function, x, *args)) if args else functools.partial(run, function)
+    return (lambda x: run(function, x, *args)) if args else partial(run, function)
 
 
-def ways_to_call(
-    func: Any,
-    args: tuple[Any, ...],
-    vectorized: Any,
-    workers: Any,
-    deadline: float,
-    cleanup: ExitStack,
-) -> tuple[Function, Many | None]:
-    """For one point, and for many at once if that is possible."""
-    call = as_caller("func", func, args)
-    if checks.flag("vectorized", vectorized):
-        if workers not in (None, 1):
-            raise ValueError("give either vectorized=True or workers, not both")
-        many: Many = functools.partial(as_columns, call)
-    elif workers is None:
-        return call, None
-    elif callable(workers):
-        if inspect.ismethod(workers) and not isinstance(workers.__self__, THREAD_POOLS):
-            _warn_of_copied_generators(func, args)
-        many = functools.partial(
-            _mapped,
-            as_caller("workers", lambda *job: iter(workers(*job))),
-            Task(func, args),
-            deadline,
-        )
-    elif workers != -1 and checks.count("workers, unless -1 or a map,", workers) == 1:
-        many = functools.partial(_mapped, map, Task(call, ()), deadline)
-    else:
-        _warn_of_copied_generators(func, args)
-        pool_map = start_pool(int(workers), Task(func, args), cleanup)
-        many = functools.partial(_mapped, pool_map, work, deadline)
-
-    def one(x: Array) -> Any:
-        (returned,) = many(x[None])
-        if isinstance(returned, Failure):
-            raise returned.error
-        return returned
-
-    return one, many
+def one_of_many(many: Many, x: Array) -> Any:
+    (returned,) = many(x[None])
+    if isinstance(returned, Failure):
+        raise returned.error
+    return returned
 
 
-def as_columns(call: Function, xs: Array) -> Array:
+def as_columns(call: Callable[[Array], Any], xs: Array) -> Any:
     values = checks.reals("the objective's value", call(xs.T)).ravel()
     if len(values) != len(xs):
         raise ValueError(
             f"a vectorized objective must return one value a column: {len(xs)} for x of shape "
             f"{xs.T.shape}, not {len(values)}"
         )
-    return values
+    return values.tolist()
 
 
-def _warn_of_copied_generators(func: Any, args: tuple[Any, ...]) -> None:
-    if holds_a_generator(func, *args):
-        warnings.warn(
-            "func or args holds a random Generator, and each worker gets a copy of it, so draws "
-            "will repeat. Make one inside func: np.random.default_rng() for fresh numbers, or "
-            "default_rng(seed) for the same ones at every call",
-            OptimizeWarning,
-            stacklevel=5,
-        )
+def through(workers: Any, task: Task, deadline: float, cleanup: ExitStack) -> Many:
+    """`workers` is the user's map, or a number of processes."""
+    if is_map := callable(workers):
+        copies = inspect.ismethod(workers)
+        copies = copies and not isinstance(workers.__self__, ThreadPool | ThreadPoolExecutor)
+    else:
+        copies = workers == -1 or checks.count("workers, unless -1 or a map,", workers) > 1
+    if copies and holds_a_generator(task.func, *task.args):
+        warnings.warn(COPIED, OptimizeWarning, stacklevel=4)
+    job = work if copies and not is_map else task
+    if not is_map:
+        workers = start_pool(int(workers), task, cleanup) if copies else map
+    start = as_caller("workers", lambda *parts: iter(workers(*parts)))
+    deadline += time.time() - time.monotonic()  # other machines share only the wall clock
+    return lambda xs: start(partial(job, deadline, xs[0].copy()), list(xs))
 
 
-def _mapped(
-    mapper: Callable[..., Any], task: Callable[..., Any], deadline: float, xs: Array
-) -> Any:
-    by_the_wall_clock = time.time() + deadline - time.monotonic()  # which other machines share
-    return mapper(functools.partial(task, by_the_wall_clock, xs[0].copy()), list(xs))
+def holds_a_generator(*things: Any) -> bool:
+    """Whether each worker would get its own copy of some source of random numbers."""
+    found, seen, waiting = [], set(), list(things)
+
+    class Search(pickle.Pickler):
+        def persistent_id(self, thing: Any) -> Any:
+            if isinstance(thing, GENERATORS) and not isinstance(thing, random.SystemRandom):
+                found.append(thing)
+            if isinstance(thing, FunctionType) and thing not in seen:
+                seen.add(thing)
+                if not thing.__code__.co_filename.startswith((sys.prefix, sys.base_prefix)):
+                    used = inspect.getclosurevars(thing)
+                    waiting.extend([*used.nonlocals.values(), *used.globals.values()])
+                    waiting.append((thing.__defaults__, thing.__kwdefaults__))
+            opaque = (*GENERATORS, FunctionType, ModuleType, type, np.ndarray, io.IOBase)
+            return 0 if isinstance(thing, opaque) else None
+
+    while waiting:
+        with suppress(Exception):  # what cannot be pickled is reported elsewhere
+            Search(io.BytesIO()).dump(waiting.pop())
+    return any(generator not in GLOBAL_GENERATORS for generator in found)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from reprlib import repr as brief
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from ffm.notation import Array
 
 
-def real(name: str, value: Any, *, above: float = -math.inf, most: float = math.inf) -> float:
+def real(name: str, value: Any, *, above: float = -math.inf, least: float = -math.inf) -> float:
     # The abstract class comes last, as it is slow. NumPy counts its durations as integers.
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, float | int | Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
@@ -21,8 +21,8 @@ def real(name: str, value: Any, *, above: float = -math.inf, most: float = math.
         raise ValueError(f"{name} must be finite, not {value}")
     if number <= above:
         raise ValueError(f"{name} must be greater than {above:g}, not {value}")
-    if number > most:
-        raise ValueError(f"{name} must be at most {most:g}, not {value}")
+    if number < least:
+        raise ValueError(f"{name} must be at least {least:g}, not {value}")
     return number
 
 
@@ -41,13 +41,10 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def limit(name: str, value: Any, *, least: int = 1) -> float:
-    """A count, or inf for None and for infinity."""
-    return math.inf if unlimited(value) else count(name, value, least=least)
-
-
-def unlimited(value: Any) -> bool:
-    return value is None or (isinstance(value, Real) and value == math.inf)
+def limit(name: str, value: Any, check: Callable[..., float] = count, **range_: float) -> float:
+    """None and infinity both mean no limit."""
+    unlimited = value is None or (isinstance(value, Real) and value == math.inf)
+    return math.inf if unlimited else check(name, value, **range_)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> None:
@@ -67,13 +64,14 @@ def reals(name: str, value: Any) -> Array:
         raise ValueError(f"{name} must be made of real numbers, not {brief(value)}") from None
 
 
-def refuse_units(name: str, value: Any) -> None:
-    """NumPy would drop them, and read (5 ms, 20 s) as (5, 20)."""
+def coordinates(name: str, value: Any, hint: str = "") -> Array:
+    """NumPy would drop their units, and read (5 ms, 20 s) as (5, 20)."""
     if _has_units(value):
         raise ValueError(
             f"{name} must be plain numbers, without units: convert them to the units that func "
             f"expects, and pass the magnitudes. Got {brief(value)}"
         )
+    return np.atleast_1d(reals(name + hint, value))
 
 
 def _has_units(value: Any) -> bool:
@@ -90,11 +88,21 @@ def _has_units(value: Any) -> bool:
     return array.dtype == object and array.ndim > 0 and _has_units(array.tolist())
 
 
-def scalar(returned: Any, of: str = "the objective") -> float:
-    array = reals(f"{of}'s value, a scalar,", returned)
-    if array.size != 1:
-        raise ValueError(f"{of} must return a scalar, not an array of shape {array.shape}")
-    return float(array.item())
+def height(returned: Any, of: str = "the objective") -> float:
+    """A function's value, with NaN as +inf."""
+    if not isinstance(returned, float):
+        returned = reals(f"{of}'s value, a scalar,", returned)
+        if returned.size != 1:
+            raise ValueError(f"{of} must return a scalar, not an array of shape {returned.shape}")
+        returned = returned.item()
+    return float(returned) if returned < math.inf else math.inf
+
+
+def gradient(returned: Any, n: int) -> Array:
+    array = reals("the gradient from jac", returned).ravel()
+    if len(array) != n and returned is not np.ma.masked:
+        raise ValueError(f"the gradient from jac must have {n} entries, not {len(array)}")
+    return array if len(array) == n else np.full(n, math.nan)
 
 
 def _floats(value: Any) -> Array:

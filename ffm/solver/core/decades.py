@@ -43,7 +43,7 @@ class Decades:
 
     def measure(self) -> Sizes:
         self._objective.move_to(self.box)
-        self._objective.enter("sample")
+        self._objective.phase = "sample"
         with self._objective.forgiving():
             return self._one_by_one(self._together())
 
@@ -75,10 +75,8 @@ class Decades:
 
     def _shrink(self) -> tuple[float, bool]:
         """The best point, by a tenth. Gives a negligible change in f, and if f falls steeply."""
-        objective, before = self._objective, self._objective.best
-        rise = (
-            objective(self.box.approach(objective.best_point, 0.9 * objective.best_point)) - before
-        )
+        x, before = self._objective.best_point, self._objective.best
+        rise = self._objective(self.box.approach(x, 0.9 * x)) - before
         return NEGLIGIBLE * rise if 0 < rise < math.inf else 0.0, rise < -NEGLIGIBLE * abs(before)
 
     def _walk(self, way: Array, size: float, last: float, level: float = 0.0) -> float:
@@ -110,12 +108,3 @@ class Decades:
         points = np.where(moving, size * np.array([way, -way]), x)
         inside = ((self.box.lower < points) & (points < self.box.upper) | ~moving).all(axis=1)
         return float(self._objective.batch(points[inside]).min(initial=math.inf)), moving
-
-
-def hides_lower_ground(objective: Objective) -> bool:
-    """For the paper's method. Its tolerances are absolute, and so are these."""
-    box, before = objective.box, objective.best
-    if abs(np.concatenate([box.lower, box.upper])).max(initial=0) < 1e4:
-        return False
-    Decades(objective, LogBox(box.user_lower, box.user_upper)).measure()
-    return objective.best < before - 1e-6 * max(1, abs(before))

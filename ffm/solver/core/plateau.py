@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from ffm.notation import Array
+from ffm.notation import Array, Rng
 from ffm.solver.core.box import Box
 from ffm.solver.core.objective import Objective
 
@@ -15,12 +13,12 @@ WIDE = 0.25  # of the box: a smaller plateau gets fewer draws, in proportion
 HALVINGS = 15
 
 
-def find_lower_ground(objective: Objective, box: Box, rng: np.random.Generator) -> bool:
+def find_lower_ground(objective: Objective, box: Box, rng: Rng) -> bool:
     """On a plateau, sample the box until some value is lower. The best point is then that one."""
     if objective.varies and objective.share_at_best() < SUSPECT:
         return False
     objective.move_to(box)
-    objective.enter("sample")
+    objective.phase = "sample"
     level, most = objective.best, MOST_DRAWS * box.n
     drawn = on_it = finite = 0
     while drawn + BATCH <= most * min((on_it + 1) / (finite + 1) / WIDE, 1) or not drawn:

@@ -5,6 +5,7 @@ import inspect
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -59,9 +60,9 @@ def accepts_scipy_habits(solver: Solver) -> Solver:
         if isinstance(jac := named.get("jac"), str):
             checks.one_of("jac, as a string,", jac, ("2-point", "3-point"))
             named["jac"] = None
-        return (
-            _as_method(solver, *positional, **named) if as_method else solver(*positional, **named)
-        )
+        if as_method:
+            return _as_method(solver, *positional, **named)
+        return solver(*positional, **named)
 
     return cast(Solver, translated)
 
@@ -97,23 +98,19 @@ def callback_of_result(
     """Any of SciPy's kinds of callback, as a function of the result so far."""
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
-    names = list(parameters_of(callback))
+    names = list(signature_of(callback).parameters)
     if names == ["intermediate_result"] and takes(callback, intermediate_result=None):
         return lambda result: callback(intermediate_result=result)
     if "convergence" in names[1:] and takes(callback, None, convergence=None):
         return lambda result: callback(result.x, convergence=result.convergence)
     if takes(callback, None):
         return lambda result: callback(lone_argument(result))
-    if takes(callback, None, None, None) and (
-        names[2:3] == ["context"] or not takes(callback, None, None)
-    ):
-        return lambda result: callback(result.x, result.fun, 0)
-    if takes(callback, None, None):
+    if takes(callback, None, None) and names[2:3] != ["context"]:
         return lambda result: callback(result.x, result.convergence)
-    raise TypeError(
-        "callback must take (intermediate_result), (x, f, context) or (xk, convergence), "
-        f"not {_signature(callback)}"
-    )
+    if takes(callback, None, None, None):
+        return lambda result: callback(result.x, result.fun, 0)
+    forms = "(intermediate_result), (x, f, context) or (xk, convergence)"
+    raise TypeError(f"callback must take {forms}, not {signature_of(callback)}")
 
 
 def extra_arguments(func: Any, args: Any) -> tuple[Any, ...]:
@@ -124,24 +121,18 @@ def extra_arguments(func: Any, args: Any) -> tuple[Any, ...]:
     return tuple(args) if is_list and not takes(func, None, args) else (args,)
 
 
-def _signature(function: Any) -> inspect.Signature | None:
+def signature_of(function: Any) -> inspect.Signature:
     try:
         own = inspect.signature(function, follow_wrapped=False, **UNEVALUATED)
         # A decorator's (*args, **kwargs) says nothing, but one that supplies arguments does.
         passes_on = any(p.kind is p.VAR_POSITIONAL for p in own.parameters.values())
         return inspect.signature(function, **UNEVALUATED) if passes_on else own
     except (TypeError, ValueError):  # a built-in may have none
-        return None
-
-
-def parameters_of(function: Any) -> dict[str, inspect.Parameter]:
-    return dict(signature.parameters) if (signature := _signature(function)) else {}
+        return inspect.signature(lambda *_, **__: None)
 
 
 def takes(function: Any, /, *positional: Any, **named: Any) -> bool:
-    try:
-        if signature := _signature(function):
-            signature.bind(*positional, **named)
-    except TypeError:
-        return False
-    return True
+    with suppress(TypeError):
+        signature_of(function).bind(*positional, **named)
+        return callable(function)
+    return False

@@ -1,6 +1,5 @@
 """The options of `method="paper"`. The paper's own files hold the defaults of its constants."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,11 +9,11 @@ from ffm.cycle import Search
 from ffm.filled import RHO, eq6
 from ffm.formulas import well
 from ffm.interior_point import MOST_CALLS
-from ffm.notation import Formula
-from ffm.ruls import Ruls
+from ffm.notation import Array, Formula, Rng
+from ffm.ruls import Conventional, Ruls
 from ffm.solver.core import checks
-from ffm.solver.core.scipy_habits import parameters_of, takes
-from ffm.solver.paper.readings import RANKINGS, SIGNS
+from ffm.solver.core.scipy_habits import signature_of, takes
+from ffm.solver.paper.readings import RANKINGS, SIGNS, Step5
 
 OUR_FMINCON = "interior-point"
 WITH_GRADIENT = (OUR_FMINCON, "L-BFGS-B", "TNC", "SLSQP", "trust-constr")
@@ -55,14 +54,25 @@ class Settings:
     def bound_formula(self) -> Formula:
         return self.formula if self.rho is None else partial(self.formula, rho=self.rho)
 
+    def search(self, parts: Any, low: Array, high: Array, rng: Rng) -> Search:
+        """`parts` has the cycle's `f`, `filled`, `solver` and `record`, and RULS's `values`."""
+        kind = RANKINGS[self.rank] if self.ruls else Conventional
+        ruls = kind(low, high, rng, self.b, self.m, parts.values, parts.record)
+        step_1 = {name: getattr(self, name) for name in ("eps", "B", "r", "r_growth", "delta")}
+        search = Search(parts.f, low, high, ruls, parts.filled, parts.solver, **step_1)
+        search.record = parts.record
+        if (self.signs, self.directions, self.reading) != ("both", "all", "literal"):
+            continues = self.reading == "unconditional"
+            search.escape = Step5(SIGNS[self.signs], self.directions == "all", continues)
+        return search
+
     def __post_init__(self) -> None:
         for name, least in {"r": 0, "m": 1, "delta": 0, "r_growth": 0}.items():
             setattr(self, name, checks.real(name, getattr(self, name), above=least))
         self.b, self.B = checks.count("b", self.b), checks.count("B", self.B)
         self.ruls = checks.flag("ruls", self.ruls)
         self.keep_best = checks.flag("keep_best", self.keep_best)
-        if checks.real("eps", self.eps) < 0:
-            raise ValueError(f"eps must not be negative, not {self.eps}")
+        checks.real("eps", self.eps, least=0)
         checks.one_of("reading", self.reading, ("literal", "unconditional"))
         if self.directions is None:
             self.directions = "one" if self.reading == "unconditional" else "all"
@@ -73,8 +83,9 @@ class Settings:
         self._check_filled()
         self._check_solver()
 
-    def refuse_idle(self, given: set[str]) -> None:
+    def refuse_idle(self, options: dict[str, Any]) -> None:
         """An option that would change nothing is more likely a mistake than a wish."""
+        given = {name for name, value in options.items() if value is not None}
         ours = self.solver == OUR_FMINCON
         reasons = {
             "b m rank": not self.ruls and "with ruls=False",
@@ -88,12 +99,11 @@ class Settings:
                 raise TypeError(f"{idle[0]} has no effect {reason}")
 
     def _check_filled(self) -> None:
-        own = parameters_of(self.formula).get("rho") if callable(self.formula) else None
+        own = signature_of(self.formula).parameters.get("rho")
         rho = {"rho": self.rho} if own else {}
-        if not (callable(self.formula) and takes(self.formula, *[None] * 5, **rho)):
-            raise TypeError(
-                f"filled must be a function P(x, fx, x_star, f_star, r), not {self.filled!r}"
-            )
+        if not takes(self.formula, *[None] * 5, **rho):
+            wanted = "a function P(x, fx, x_star, f_star, r)"
+            raise TypeError(f"filled must be {wanted}, not {self.filled!r}")
         if self.rho is None:
             self.rho = own and (RHO if own.default is own.empty else own.default)
         elif not own:
@@ -111,7 +121,4 @@ class Settings:
         elif not takes(self.solver, *[None] * 4):
             raise TypeError(f"solver must take (h, x, low, high), and {self.solver!r} does not")
         self.descent_maxfun = checks.limit("descent_maxfun", self.descent_maxfun)
-        if checks.unlimited(self.reach):
-            self.reach = math.inf
-        elif checks.real("reach", self.reach) < LEAST_REACH:
-            raise ValueError(f"reach must be at least {LEAST_REACH:g}, not {self.reach}")
+        self.reach = checks.limit("reach", self.reach, checks.real, least=LEAST_REACH)
