@@ -49,23 +49,15 @@ def repeat(
 ) -> pd.DataFrame:
     """Run each variant of the paper's method on each problem, and return one row a run.
 
-    Parameters
-    ----------
-    problems
-        A list, or a dict by name. Each is a `Problem`, the name of one of ours, or a tuple
-        ``(function, bounds)`` or ``(function, bounds, minimum)``.
-    variants
-        For each name, a dict of keywords of ``ffm.minimize(method="paper")``.
-    runs, seed
-        The runs of each variant on each problem, and the seed from which theirs are derived.
-    controls
-        Any of "no Step 5", "g = 0", "restarts" and "multistart", to run beside each variant.
-    jobs
-        The number of worker processes, or -1 for all cores.
-    store
-        A folder in which to keep finished runs, for a later call. Runs of your code are not kept.
-    progress
-        Show a progress bar.
+    Args:
+        problems: A list, or a dict by name. Each is a `Problem`, the name of one of ours, or a
+            tuple ``(function, bounds)`` or ``(function, bounds, minimum)``.
+        variants: For each name, a dict of keywords of ``ffm.minimize(method="paper")``.
+        runs, seed: The runs of each variant on each problem, and the seed that gives theirs.
+        controls: Any of "no Step 5", "g = 0", "restarts" and "multistart".
+        jobs: The number of worker processes, or -1 for all cores.
+        store: A folder that keeps finished runs for a later call. Runs of your code are not kept.
+        progress: Show a progress bar.
     """
     cases, runs = plan.read_problems(problems), checks.count("runs", runs)
     seed = checks.count("seed", seed, least=0)

@@ -96,7 +96,7 @@ def _restart(problem: Problem, options: Options, seed: int, budget: int) -> Row:
     f = Objective(problem.formula, box, jac, maxfun=budget)
     with suppress(Stop), np.errstate(all="ignore"):
         for _ in range(budget):  # a box may hold too few points to spend it on
-            running.run(Settings(**options), f, None, rng)
+            running.run(f, None, rng, Settings(**options))
             if f.best <= level:
                 break
     return _outcome(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import search
 from ffm.solver.core import calling, checks, reporting
 from ffm.solver.core.box import Box, read_bounds
@@ -39,7 +40,7 @@ def minimize(
     maxtime: float | None = None,
     tol: float | None = None,
     target: float | None = None,
-    rng: int | np.random.Generator | np.random.SeedSequence | None = None,
+    rng: int | Rng | np.random.SeedSequence | None = None,
     callback: Callable[..., Any] | None = None,
     vectorized: bool = False,
     workers: int | Callable[..., Any] | None = None,
@@ -48,54 +49,31 @@ def minimize(
 ) -> OptimizeResult:
     """Search a box for the global minimum of ``func(x, *args)``.
 
-    Parameters
-    ----------
-    func
-        Returns a scalar. NaN and +inf count as worse than any number.
-    bounds
-        A finite (low, high) pair for each variable, or a `Bounds`. Equal bounds fix a variable.
-    args
-        Further arguments of `func` and `jac`.
-    method
-        "adaptive" is our extension of the paper, and needs no tuning.
-        "paper" is the paper's algorithm.
-    x0
-        Where the search starts.
-    jac
-        ``jac(x, *args)``, or True if `func` returns (value, gradient).
-    maxfun
-        A hard cap on the number of points evaluated.
-    maxiter, maxtime
-        Caps on the iterations and on the seconds.
-    tol
-        A gain in f of this much or less does not prolong the search.
-    target
-        Stop as soon as a value is at or below this.
-    rng
-        A seed or a generator.
-    callback
-        ``callback(intermediate_result)`` sees the best so far, every few gradients' worth of
-        calls. It may raise StopIteration, or return True, to end the run.
-    vectorized
-        `func` takes x of shape (n, S) and returns S values.
-    workers
-        A number of processes (-1 for every core that may be used) or a map-like callable.
-    disp
-        Show a progress bar.
-    **options
-        For "adaptive": patience, the calls with no lower basin after which it stops.
-        For "paper": its r, rho, b, m, delta, eps and B, and others that docs/api.md lists.
+    Args:
+        func: Returns a scalar. NaN and +inf count as worse than any number.
+        bounds: A finite (low, high) for each variable, or a `Bounds`. Equal bounds fix a variable.
+        args: Further arguments of `func` and `jac`.
+        method: "adaptive" is our own, and needs no tuning. "paper" is the paper's algorithm.
+        x0: Where the search starts.
+        jac: ``jac(x, *args)``, or True if `func` returns (value, gradient).
+        maxfun, maxiter, maxtime: Limits on the evaluations, the iterations and the seconds.
+        tol: A gain in f of this much or less does not prolong the search.
+        target: Stop as soon as a value is at or below this.
+        rng: A seed or a generator.
+        callback: It gets the best result so far. Raise StopIteration, or return True, to stop.
+        vectorized: `func` takes x of shape (n, S) and returns S values.
+        workers: A number of processes, -1 for all cores, or a function like `map`.
+        disp: Show a progress bar.
+        options: `patience` for "adaptive", and the paper's constants for "paper". See docs/api.md.
 
-    Returns
-    -------
-    OptimizeResult
-        `x` and `fun`, the best point seen; `xl` and `funl`, the distinct minima, best first;
-        `nfev`, `njev`, `nit`, `status`, `message` and `trace`. `success` means that the target
-        was reached or, with no target, that the search ended by its own rule. It is no proof
-        that the minimum is global. An exception that ends a run has all this as its `result`.
-        With "paper", `x` and `fun` are Step 6's answer, and the best seen is `best_x`, `best_fun`.
+    Returns:
+        The best point `x` and its value `fun`, the distinct minima `xl` and `funl`, and a `trace`.
+        `success` means that the target was reached or, with no target, that the search ended by
+        its own rule. It is no proof that the minimum is global. With "paper", `x` is Step 6's
+        answer, and the best point seen is `best_x`.
     """
-    paper, generator = _read_options(method, options, tol, jac), _generator(rng)
+    settings, generator = _read_options(method, options, tol, jac), _generator(rng)
+    paper = settings if isinstance(settings, Settings) else None
     args = extra_arguments(func, args)
     in_caller, box = calling.as_caller("func", func, args), Box(*read_bounds(bounds, x0))
     start = None if x0 is None else box.from_user("x0", x0)
@@ -125,7 +103,7 @@ def minimize(
         # Our own arithmetic meets infinities by design, so it must not warn.
         cleanup.enter_context(np.errstate(all="ignore"))
         try:
-            status = _search(objective, start, generator, paper, options.get("patience"), tol or 0)
+            status = _search(objective, start, generator, settings)
             if workers is not None and not vectorized:
                 check.now()
         except OtherFunction:  # no result is worth keeping
@@ -136,44 +114,43 @@ def minimize(
         return final_result(objective, status, paper)
 
 
-def _search(
-    objective: Objective, x0: Any, rng: Any, paper: Settings | None, patience: Any, tol: float
-) -> Status:
+def _search(objective: Objective, x0: Array | None, rng: Rng, settings: Any) -> Status:
     """The method's run, and what follows if it may have been blind."""
-    box = objective.box
-    run = partial(running.run, paper) if paper else partial(search.run, patience, tol)
+    box, is_paper = objective.box, isinstance(settings, Settings)
+    run = running.run if is_paper else search.run
     try:
         if box.n == 0:
             objective(box.lower)
             return Status.CONVERGED
-        status = run(objective, x0, rng)
+        status = run(objective, x0, rng, settings)
         # The paper's algorithm makes only its own evaluations, unless it has learnt nothing at all.
-        looks_on = not objective.varies if paper else patience is None
+        looks_on = not objective.varies if is_paper else settings.patience is None
         while looks_on and status is Status.CONVERGED and find_lower_ground(objective, box, rng):
-            status = run(objective, objective.best_point, rng)
-        return running.judge(paper, objective) if paper and status is Status.CONVERGED else status
+            status = run(objective, objective.best_point, rng, settings)
+        if is_paper and status is Status.CONVERGED:
+            return running.judge(objective, settings)
+        return status
     except Stop as stop:
         return stop.status
 
 
-def _read_options(method: Any, options: dict[str, Any], tol: Any, jac: Any) -> Settings | None:
-    """The paper's settings, if that is the method."""
+def _read_options(method: str, options: dict[str, Any], tol: float | None, jac: Any) -> Any:
     checks.one_of("method", method, ["adaptive", "paper"])
     known = [field.name for field in fields(Settings)] if method == "paper" else ["patience"]
     for name in sorted(options.keys() - known):
         raise TypeError(f"unknown option {name!r}: method {method!r} takes {', '.join(known)}")
     if tol is not None:
         checks.real("tol", tol, least=0)
-    if options.get("patience") is not None:
-        checks.count("patience", options["patience"])
     if method == "adaptive":
-        return None
+        if (patience := options.get("patience")) is not None:
+            patience = checks.count("patience", patience)
+        return search.Options(patience, tol or 0)
     settings = Settings(**options if tol is None else {"eps": tol} | options)
     settings.refuse_idle(options | {"tol": tol, "jac": jac or None})
     return settings
 
 
-def _generator(rng: Any) -> np.random.Generator:
+def _generator(rng: Any) -> Rng:
     if isinstance(rng, np.random.RandomState):  # which older NumPy does not convert
         rng = rng.randint(2**31, size=4)
     try:

@@ -5,7 +5,6 @@ enough to zero the error is all that is left, and its lowest value would pass fo
 """
 
 import math
-from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -64,17 +63,19 @@ class DigitsWatch:
         if shares.min() == 1 or (decades == self._examined and not again):
             return
         self._examined, near = decades, shares < 1
-        with objective.having(on_record=[], phase="sample"), ExitStack() as afterwards:
-            afterwards.callback(objective.move_to, objective.box)
-            afterwards.enter_context(objective.forgiving())
-            objective.move_to(self._box)
-            # All at once first, since most functions lose nothing.
-            if near.sum() > 1 and not self._loss(x, edges, near):
-                return
-            for i in near.nonzero()[0].tolist():
-                if loss := self._loss(x, edges, self._box.axes[i] > 0):
-                    self._keep_out(i, edges[i], loss)
-                    raise DigitsLost
+        home = objective.box
+        objective.move_to(self._box)
+        try:
+            with objective.having(on_record=[], phase="sample"), objective.forgiving():
+                # All at once first, since most functions lose nothing.
+                if near.sum() > 1 and not self._loss(x, edges, near):
+                    return
+                for i in near.nonzero()[0].tolist():
+                    if loss := self._loss(x, edges, self._box.axes[i] > 0):
+                        self._keep_out(i, edges[i], loss)
+                        raise DigitsLost
+        finally:
+            objective.move_to(home)
 
     def _place(self) -> tuple[Array, Array, Array]:
         """The best point, its edges, and its distances from them. Those of no concern are 1."""

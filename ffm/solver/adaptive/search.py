@@ -1,9 +1,9 @@
 """The cycle: make whichever move is most overdue, on any scale, until patience runs out."""
 
 from contextlib import suppress
-from typing import Any
+from typing import NamedTuple
 
-from ffm.notation import Rng
+from ffm.notation import Array, Rng
 from ffm.solver.adaptive import bounds, tuning
 from ffm.solver.adaptive.confirming import Confirmer
 from ffm.solver.adaptive.digits import DigitsLost, DigitsWatch
@@ -13,19 +13,23 @@ from ffm.solver.core.objective import ROUNDING, Objective
 from ffm.status import Status
 
 
-def run(patience: int | None, tol: float, objective: Objective, x0: Any, rng: Rng) -> Status:
-    """It ends after `patience` calls with no basin that is lower by more than `tol`."""
+class Options(NamedTuple):
+    patience: int | None  # calls with no lower basin, after which the search ends
+    tol: float  # a basin that is lower by no more than this does not count
+
+
+def run(objective: Objective, x0: Array | None, rng: Rng, options: Options) -> Status:
     box, digits = objective.box, DigitsWatch(objective)
     with objective.having(on_record=[*objective.on_record, digits.on_record]):
         while True:
             with suppress(DigitsLost):
-                return _search(objective, x0, rng, patience, tol, digits)
+                return _search(objective, x0, rng, options, digits)
             objective.move_to(box)
             x0 = objective.best_point
 
 
 def _search(
-    objective: Objective, x0: Any, rng: Rng, given: int | None, tol: float, digits: DigitsWatch
+    objective: Objective, x0: Array | None, rng: Rng, options: Options, digits: DigitsWatch
 ) -> Status:
     box = objective.box  # in the user's units, since the search has not begun
     n, confirmer = box.n, Confirmer(objective, rng)
@@ -38,7 +42,7 @@ def _search(
         each = scales.all
         # In a narrow valley an abandoned descent is slow to finish, and may yet end lowest.
         narrow = any(moves.descents.narrow for moves in each)
-        patience = given or n * _patience_for_each_variable(each, narrow)
+        patience = options.patience or n * _patience_for_each_variable(each, narrow)
         objective.convergence = (objective.effort - found_at) / patience
         f_star, most_effort = objective.best, found_at + int(tuning.OVERTIME * patience)
         closing = (tuning.CLOSING if narrow else 1) <= objective.convergence < tuning.OVERTIME
@@ -61,7 +65,7 @@ def _search(
             overdue = min(each, key=lambda moves: min(moves.charged.values()))
             moved = [overdue.make_next(most_effort)]
         digits.examine(again=impatient)
-        if any(moved) and f_star - objective.best > max(tol, ROUNDING / 10 * abs(f_star)):
+        if any(moved) and f_star - objective.best > max(options.tol, ROUNDING / 10 * abs(f_star)):
             found_at = objective.effort
         elif impatient and ending and adrift:
             return Status.TOO_WIDE

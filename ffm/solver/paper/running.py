@@ -20,7 +20,7 @@ STEP = 1e-3  # of the box
 SHORT_OF_A_BOUND = 1e-2  # of that step: a barrier method stops no further from a minimum there
 
 
-def run(settings: Settings, objective: Objective, x0: Array | None, rng: Rng) -> Status:
+def run(objective: Objective, x0: Array | None, rng: Rng, settings: Settings) -> Status:
     box, drawn = objective.box, 0
     search = settings.search(Parts(objective, settings), box.lower, box.upper, rng)
     search.k = objective.nit + 1  # a run may begin again, from beyond a plateau
@@ -35,7 +35,7 @@ def run(settings: Settings, objective: Objective, x0: Array | None, rng: Rng) ->
     return Status.NO_FINITE_VALUE
 
 
-def judge(settings: Settings, objective: Objective) -> Status:
+def judge(objective: Objective, settings: Settings) -> Status:
     """Look for a clearly lower point: towards zero in a wide box, and then along each axis."""
     box, before = objective.box, objective.best
     if abs(np.concatenate([box.lower, box.upper])).max() >= WIDE:
@@ -43,7 +43,8 @@ def judge(settings: Settings, objective: Objective) -> Status:
         if objective.best < before - OPTIMALITY * max(1, abs(before)):
             return Status.TOO_WIDE
     answer = objective.trace.answer(settings.keep_best)
-    x, rises, at_bounds, objective.phase = answer.x[box.free], [0.0], 0.0, "check"
+    x, rises, at_bounds = answer.x[box.free], [0.0], 0.0
+    objective.phase = "check"
     try:
         for axis in box.axes:
             points = x + np.outer([-STEP, STEP], axis * box.width)
