@@ -36,6 +36,12 @@ def test_one_ruined_problem_or_a_shuffle_disagrees_but_a_few_changes_do_not(shif
     assert not agreement.runs_differ(RUNS.assign(nfev=RUNS.nfev + noise), RUNS)
 
 
+def test_outcomes_that_flip_both_ways_in_short_runs_disagree():
+    runs = RUNS.assign(solved=RUNS.run % 2 == 0)
+    flipped = runs.assign(solved=runs.solved ^ (runs.run < 6))
+    assert agreement.runs_differ(flipped, runs) == ["solved"]
+
+
 def picture(values=(1, 2, 4), title="a"):
     figure, (ax,) = style.panels()
     ax.plot(values)

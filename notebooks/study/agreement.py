@@ -18,7 +18,8 @@ from scipy.stats import binomtest
 
 FALSE_ALARM = 1e-6  # of each sign test
 SHORT_RUN = 300  # evaluations. Rounding changes few such runs
-MOST_CHANGED = 0.5  # of those
+COSTS = "nfev", "solver_steps", "first_hit"  # the endings of the columns that count work
+COSTS_CHANGED, OUTCOMES_CHANGED = 0.5, 0.02  # the most, as shares of the short runs
 COUNTS, VALUES = 0.05, 1e-4  # the share by which each kind of number may differ unnoticed
 POINTS = 25  # that stand for each line of a figure
 
@@ -39,7 +40,8 @@ def runs_differ(fresh: pd.DataFrame, saved: pd.DataFrame) -> list[str]:
         new, old = (table[name].astype(float).fillna(-1).to_numpy() for table in (fresh, saved))
         tolerance = COUNTS if (old == old.round()).all() and name != "fun" else VALUES
         signs = np.where(np.isclose(new, old, tolerance, 1e-6), 0, np.where(new > old, 1, -1))
-        many = np.count_nonzero(signs[is_short]) > MOST_CHANGED * is_short.sum() + 2
+        allowed = COSTS_CHANGED if name.endswith(COSTS) else OUTCOMES_CHANGED
+        many = np.count_nonzero(signs[is_short]) > allowed * is_short.sum() + 2
         if many or any(_leans(np.bincount(seeds[group], signs[group])) for group in groups):
             differing.append(name)
     return differing
