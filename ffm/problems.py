@@ -58,17 +58,18 @@ def solved_level(problem: Problem) -> float:
     return float(problem.minimum + 1e-6 * max(1, abs(problem.minimum)))
 
 
-def _problem(name: str, f: Any, bounds: Any, minimisers: Any, gradient: Any = None) -> Problem:
-    def by_complex_step(x: Array) -> Any:
-        """f(x + ih) = f(x) + ihf′(x) to every digit, since the formulas are analytic."""
-        steps = np.eye(len(x)).reshape(len(x), len(x), *[1] * (x.ndim - 1))
-        return f(x[:, None] + 1e-100j * steps).imag / 1e-100
-
-    return Problem(f, bounds, None, name, minimisers, gradient or by_complex_step)
+def _problem(name: str, f: Any, gradient: Any, bounds: Any, minimisers: Any) -> Problem:
+    return Problem(f, bounds, name=name, minimisers=minimisers, derivatives=gradient)
 
 
-def sines(x: Array) -> Any:
-    return sin(x[0]) + sin(2 * x[0]) - cos(4 * x[0])
+def problem1() -> Problem:
+    return _problem(
+        "1",
+        lambda x: sin(x[0]) + sin(2 * x[0]) - cos(4 * x[0]),
+        lambda x: [cos(x[0]) + 2 * cos(2 * x[0]) + 4 * sin(4 * x[0])],
+        [(-2, 4)],
+        [(-1.452291697,)],
+    )
 
 
 PROBLEM2_ZEROS: dict[float, list[tuple[float, ...]]] = {
@@ -92,58 +93,122 @@ def problem2(c: float) -> Problem:
     if c not in PROBLEM2_ZEROS:
         raise ValueError(f"c must be 0.2, 0.5 or 0.05, not {c!r}")
 
+    def residuals(x: Array) -> tuple[Any, Any]:
+        return 1 - 2 * x[1] + c * sin(4 * pi * x[1]) - x[0], x[1] - 0.5 * sin(2 * pi * x[0])
+
     def f(x: Array) -> Any:
-        first = 1 - 2 * x[1] + c * sin(4 * pi * x[1]) - x[0]
-        return first**2 + (x[1] - 0.5 * sin(2 * pi * x[0])) ** 2
+        u, v = residuals(x)
+        return u**2 + v**2
 
-    return _problem(f"2 (c={c})", f, [(0, 10), (-10, 0)], PROBLEM2_ZEROS[c])
+    def gradient(x: Array) -> Any:
+        u, v = residuals(x)
+        return [
+            -2 * u - 2 * pi * v * cos(2 * pi * x[0]),
+            2 * u * (4 * pi * c * cos(4 * pi * x[1]) - 2) + 2 * v,
+        ]
 
-
-def three_hump_camel(x: Array) -> Any:
-    return 2 * x[0] ** 2 - 1.05 * x[0] ** 4.0 + x[0] ** 6.0 / 6 - x[0] * x[1] + x[1] ** 2
-
-
-def six_hump_camel(x: Array) -> Any:
-    u, v = x[0], x[1]
-    return 4 * u**2 - 2.1 * u**4.0 + u**6.0 / 3 - u * v - 4 * v**2 + 4 * v**4.0
+    return _problem(f"2 (c={c})", f, gradient, [(0, 10), (-10, 0)], PROBLEM2_ZEROS[c])
 
 
-def treccani(x: Array) -> Any:
-    return x[0] ** 4.0 + 4 * x[0] ** 3.0 + 4 * x[0] ** 2 + x[1] ** 2
+def problem3() -> Problem:
+    """Three-hump camel."""
+    return _problem(
+        "3",
+        lambda x: 2 * x[0] ** 2 - 1.05 * x[0] ** 4.0 + x[0] ** 6.0 / 6 - x[0] * x[1] + x[1] ** 2,
+        lambda x: [4 * x[0] - 4.2 * x[0] ** 3 + x[0] ** 5 - x[1], 2 * x[1] - x[0]],
+        [(-3, 3)] * 2,
+        [(0, 0)],
+    )
+
+
+def problem4() -> Problem:
+    """Six-hump camel."""
+
+    def f(x: Array) -> Any:
+        u, v = x[0], x[1]
+        return 4 * u**2 - 2.1 * u**4.0 + u**6.0 / 3 - u * v - 4 * v**2 + 4 * v**4.0
+
+    def gradient(x: Array) -> Any:
+        u, v = x[0], x[1]
+        return [8 * u - 8.4 * u**3 + 2 * u**5 - v, 16 * v**3 - 8 * v - u]
+
+    u, v = 0.089842013, 0.712656403
+    return _problem("4", f, gradient, [(-3, 3)] * 2, [(u, v), (-u, -v)])
+
+
+def problem5() -> Problem:
+    """Treccani."""
+    return _problem(
+        "5",
+        lambda x: x[0] ** 4.0 + 4 * x[0] ** 3.0 + 4 * x[0] ** 2 + x[1] ** 2,
+        lambda x: [4 * x[0] ** 3 + 12 * x[0] ** 2 + 8 * x[0], 2 * x[1]],
+        [(-3, 3)] * 2,
+        [(0, 0), (-2, 0)],
+    )
 
 
 def problem6(corrected: bool = False) -> Problem:
     """Goldstein-Price has −32x₁ where the paper prints +32x₁."""
     k = -32 if corrected else 32
 
-    def f(x: Array) -> Any:
-        u, v = x[0], x[1]
+    def parts(u: Array, v: Array) -> tuple[Any, ...]:
         p = 19 - 14 * u + 3 * u**2 - 14 * v + 6 * u * v + 3 * v**2
         q = 18 + k * u + 12 * u**2 + 48 * v - 36 * u * v + 27 * v**2
-        return (1 + (u + v + 1) ** 2 * p) * (30 + (2 * u - 3 * v) ** 2 * q)
+        return u + v + 1, p, 2 * u - 3 * v, q
+
+    def f(x: Array) -> Any:
+        s, p, d, q = parts(x[0], x[1])
+        return (1 + s**2 * p) * (30 + d**2 * q)
+
+    def gradient(x: Array) -> Any:
+        u, v = x[0], x[1]
+        s, p, d, q = parts(u, v)
+        g, h = 1 + s**2 * p, 30 + d**2 * q
+        g_slope = 2 * s * p + s**2 * (6 * u + 6 * v - 14)  # the same in both variables
+        return [
+            g_slope * h + g * (4 * d * q + d**2 * (k + 24 * u - 36 * v)),
+            g_slope * h + g * (-6 * d * q + d**2 * (48 - 36 * u + 54 * v)),
+        ]
 
     name, minimiser = ("6 (corrected)", (0, -1)) if corrected else ("6", (-2.685245746, -3))
-    return _problem(name, f, [(-3, 3)] * 2, [minimiser])
+    return _problem(name, f, gradient, [(-3, 3)] * 2, [minimiser])
 
 
-def shubert(x: Array) -> Any:
-    first, second = 0.0, 0.0
-    for k in range(1, 6):
-        first += k * cos((k + 1) * x[0] + k)
-        second += k * cos((k + 1) * x[1] + k)
-    return first * second
+def problem7() -> Problem:
+    """Shubert."""
+    i = np.arange(1.0, 6.0)
+
+    def f(x: Array) -> Any:
+        first, second = 0.0, 0.0
+        for k in range(1, 6):
+            first += k * cos((k + 1) * x[0] + k)
+            second += k * cos((k + 1) * x[1] + k)
+        return first * second
+
+    def gradient(x: Array) -> Any:
+        angles = x[..., None] * (i + 1) + i
+        return -sin(angles) @ (i * (i + 1)) * (cos(angles) @ i)[::-1]
+
+    u, v = 4.858056879, 5.482864207
+    return _problem("7", f, gradient, [(0, 10)] * 2, [(u, v), (v, u)])
 
 
-# The paper's Table 1. The usual Shekel-5 has c = (0.1, 0.2, 0.2, 0.4, 0.4).
-SHEKEL_A = np.array([[4.0] * 4, [1] * 4, [8] * 4, [6] * 4, [3, 7, 3, 7]])
-SHEKEL_C = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
+def problem8() -> Problem:
+    """Shekel, with Table 1's c; the usual Shekel-5 has (0.1, 0.2, 0.2, 0.4, 0.4)."""
+    a = np.array([[4.0] * 4, [1] * 4, [8] * 4, [6] * 4, [3, 7, 3, 7]])
+    c = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
 
+    def f(x: Array) -> Any:
+        total = 0.0
+        for i in range(5):
+            total -= 1 / (sum(((x.T - a[i]) ** 2).T) + c[i])
+        return total
 
-def shekel(x: Array) -> Any:
-    total = 0.0
-    for i in range(5):
-        total -= 1 / (sum(((x.T - SHEKEL_A[i]) ** 2).T) + SHEKEL_C[i])
-    return total
+    def gradient(x: Array) -> Any:
+        offsets = x.T[..., None, :] - a
+        return (2 * offsets / ((offsets**2).sum(-1) + c)[..., None] ** 2).sum(-2).T
+
+    return _problem("8", f, gradient, [(0, 10)] * 4, [(4.000037357, 4.000132545) * 2])
 
 
 def problem9(n: int) -> Problem:
@@ -157,34 +222,27 @@ def problem9(n: int) -> Problem:
         waves, squares = 10 * sin(pi * x) ** 2, (x - 1) ** 2
         return pi / len(x) * (waves[0] + sum(squares[:-1] * (1 + waves[1:])) + squares[-1])
 
-    def gradient(x: Array) -> Any:  # a complex step would take n times as long
+    def gradient(x: Array) -> Any:
         slopes, pulls = 10 * pi * sin(2 * pi * x), 2 * (x - 1)
         slopes[1:] *= (x[:-1] - 1) ** 2
         pulls[:-1] *= 1 + 10 * sin(pi * x[1:]) ** 2
         return pi / n * (slopes + pulls)
 
-    return _problem(f"9 (n={n})", f, [(-10, 10)] * n, [(1,) * n], gradient)
+    return _problem(f"9 (n={n})", f, gradient, [(-10, 10)] * n, [(1,) * n])
 
 
-CAMEL_MINIMISERS = [(0.089842013, 0.712656403), (-0.089842013, -0.712656403)]
-SHUBERT_MINIMISERS = [(4.858056879, 5.482864207), (5.482864207, 4.858056879)]
 PROBLEMS = {
     problem.name: problem
     for problem in (
-        _problem("1", sines, [(-2, 4)], [(-1.452291697,)]),
+        problem1(),
         *map(problem2, PROBLEM2_ZEROS),
-        _problem("3", three_hump_camel, [(-3, 3)] * 2, [(0, 0)]),
-        _problem(
-            "4",
-            six_hump_camel,
-            [(-3, 3)] * 2,
-            CAMEL_MINIMISERS,
-        ),
-        _problem("5", treccani, [(-3, 3)] * 2, [(0, 0), (-2, 0)]),
+        problem3(),
+        problem4(),
+        problem5(),
         problem6(),
         problem6(corrected=True),
-        _problem("7", shubert, [(0, 10)] * 2, SHUBERT_MINIMISERS),
-        _problem("8", shekel, [(0, 10)] * 4, [(4.000037357, 4.000132545) * 2]),
+        problem7(),
+        problem8(),
         *map(problem9, (2, 3, 7, 10, 12, 15, 20, 30)),
     )
 }
