@@ -83,8 +83,9 @@ class Objective:
     def batch(self, points: Array) -> Array:
         """f at each row."""
         xs = self.box.to_user(points)
-        if self.many is None:  # map() would swallow a StopIteration
-            return np.array([self(point, x) for point, x in zip(points, xs, strict=True)])
+        if self.many is None:
+            call = self.__call__  # quicker by name; map() would swallow a StopIteration
+            return np.array([call(point, x) for point, x in zip(points, xs, strict=False)])
         keys = [key_of(x.tobytes()) for x in xs]
         values = {key: self._values.get(key) for key in keys}
         fresh = list({key: i for i, key in enumerate(keys) if values[key] is None}.values())

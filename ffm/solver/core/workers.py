@@ -84,7 +84,7 @@ def _unpack(packed: bytes, quoted: str, where: str) -> Failure:
 
 def start_pool(size: int, task: Task, cleanup: ExitStack) -> Callable[..., Any]:
     """Returns a map that takes `work`. The task itself is sent only once."""
-    import loky  # which some platforms cannot
+    import loky  # here, so that a run without workers does not need it
 
     try:
         # A pickled function may hold copies of the global generators. These become those copies.
