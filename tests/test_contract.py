@@ -108,11 +108,8 @@ def test_the_search_goes_round_holes(solve, method, bad, x0):
 @pytest.mark.filterwarnings("error")
 def test_no_finite_value_is_a_failure(solve, maxfun):
     result = solve(lambda x: math.nan, maxfun=maxfun)
-    assert (result.status, result.success, fields(result)) == (
-        Status.NO_FINITE_VALUE,
-        False,
-        FIELDS,
-    )
+    assert (result.status, result.success) == (Status.NO_FINITE_VALUE, False)
+    assert fields(result) == FIELDS
     assert (result.fun, result.xl.shape) == (math.inf, (0, 2))
 
 

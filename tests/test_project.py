@@ -42,6 +42,11 @@ def test_the_solver_loads_no_notebook_stack():
     assert not {"pandas", "numba", "matplotlib", "IPython", "joblib", "study"} & set(loaded)
 
 
+def test_no_slow_import_is_left_to_spend_maxtime():
+    code = "import sys; from ffm import minimize; assert 'scipy.stats' in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_the_study_uses_nothing_inside_the_solver():
     sources = [*ROOT.glob("notebooks/study/**/*.py"), *execute.notebooks()]
     assert not [path.name for path in sources if "ffm.solver" in path.read_text("utf-8")]

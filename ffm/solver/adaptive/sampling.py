@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-import scipy  # which loads `stats`, a slow import, only when it is used
 from scipy.spatial.distance import cdist
+from scipy.stats import qmc
 
 from ffm.notation import Array, Point, Rng
 from ffm.solver.adaptive import tuning
@@ -19,7 +19,7 @@ class Sample:
         n = objective.box.n
         self._objective = objective
         # A random shift serves as well as scrambling, and costs far less to set up.
-        self._sobol, self._shift = scipy.stats.qmc.Sobol(n, scramble=False), rng.random(n)
+        self._sobol, self._shift = qmc.Sobol(n, scramble=False), rng.random(n)
         self._sobol.random(1)  # SciPy warns unless the first draw is a power of 2
         self.points, self.values = np.empty((0, n)), np.empty(0)
         self._unused, self.drawn = np.empty(0, dtype=bool), 0
