@@ -17,12 +17,26 @@ from study.measures import Gain
 
 RUNS = files.read_csv(ROOT / RESULTS / "comparison_runs.csv")
 COLUMNS = list(RUNS.columns.drop(["variant", "problem", "control", "run"]))
+SAVED = [path for path in sorted(ROOT.glob(f"{RESULTS}/*_runs.csv")) if "bench" not in path.stem]
+FEW_AND_LONG = "table3_ingredients_runs", "table3_whole_runs"  # another processor changes too many
 
 
 @pytest.mark.parametrize("column", COLUMNS)
 def test_a_ruined_column_disagrees(column):
     zero = RUNS.assign(**{column: RUNS[column] * 0})
     assert agreement.runs_differ(RUNS, zero.astype(RUNS.dtypes)) == [column]
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
+def test_any_one_ruined_column_or_problem_of_any_file_disagrees(path):
+    runs = files.read_csv(path)
+    assert agreement.runs_differ(runs, runs) == []
+    for name, column in runs.select_dtypes(["number", "bool"]).items():
+        spoilt = runs.assign(**{name: ~column if column.dtype == bool else 1.1 * column + 1})
+        assert agreement.runs_differ(spoilt, runs) or path.stem in FEW_AND_LONG, name
+    for problem, own in runs.groupby("problem") if "solved" in runs else ():
+        ruined = runs.assign(solved=runs.solved & (runs.problem != problem))
+        assert agreement.runs_differ(ruined, runs) or own.solved.sum() < 10, problem
 
 
 def test_one_ruined_problem_or_a_shuffle_disagrees_but_a_few_changes_do_not(shift):

@@ -20,6 +20,7 @@ FALSE_ALARM = 1e-6  # of each sign test
 SHORT_RUN = 300  # evaluations. Rounding changes few such runs
 COSTS = "nfev", "solver_steps", "first_hit"  # the endings of the columns that count work
 COSTS_CHANGED, OUTCOMES_CHANGED = 0.5, 0.02  # the most, as shares of the short runs
+FEW_SUCCESSES = 10  # chance may take away all of fewer than this
 COUNTS, VALUES = 0.05, 1e-4  # the share by which each kind of number may differ unnoticed
 POINTS = 25  # that stand for each line of a figure
 
@@ -42,6 +43,8 @@ def runs_differ(fresh: pd.DataFrame, saved: pd.DataFrame) -> list[str]:
         signs = np.where(np.isclose(new, old, tolerance, 1e-6), 0, np.where(new > old, 1, -1))
         allowed = COSTS_CHANGED if name.endswith(COSTS) else OUTCOMES_CHANGED
         many = np.count_nonzero(signs[is_short]) > allowed * is_short.sum() + 2
+        if name == "solved":  # a problem may have too few seeds for the sign test
+            many |= any(old[rows].sum() >= FEW_SUCCESSES and not new[rows].any() for rows in groups)
         if many or any(_leans(np.bincount(seeds[group], signs[group])) for group in groups):
             differing.append(name)
     return differing
