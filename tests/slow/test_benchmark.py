@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from study.benchmark.families import FAMILIES
 from study.benchmark.fits import FITS
 from study.benchmark.protocol import default_row, one_row
 from study.benchmark.solvers import OURS, SOLVERS, missing
@@ -52,3 +53,18 @@ def test_the_deepest_well_holds_the_minimum(problem):
     wells = instance(Case("wells", problem, 2, 0), 0)
     grid = np.reshape(np.meshgrid(*[np.linspace(-1, 1, 101)] * 2), (2, -1)).T
     assert wells.minimum <= min(map(wells.formula, grid)) < wells.minimum + 0.1 < -0.9
+
+
+def test_central_optima_are_moved_off_centre_and_stay_inside():
+    shifted = [instance(Case("paper", "3", 2, k), 0).bounds for k in range(10)]
+    assert all(low < 0 < high for bounds in shifted for low, high in bounds)
+    assert np.std([bounds.mean(axis=1) for bounds in shifted]) > 0.5
+    assert instance(Case("paper", "6", 2, 0), 0).bounds.tolist() == [[-3, 3]] * 2
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_our_families_have_minimum_zero(family):
+    case = Case("off-axis", family, 2, 0)
+    f = instance(case, 0).formula
+    assert min(map(f, np.random.default_rng(0).uniform(-5, 5, (2000, 2)))) >= 0
+    assert one_row((OURS, case, 0))["solved"]

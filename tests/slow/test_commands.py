@@ -183,6 +183,17 @@ def test_the_solver_still_performs_as_the_benchmark_says(clone):
         assert abs((log_ert(fresh) - log_ert(saved[saved.suite == suite])).mean()) < 0.3
 
 
+def test_an_exported_setting_or_a_missing_peer_sends_the_benchmark_to_scratch(clone):
+    clone.env |= {"SOLVERS": "direct,MLSL", "SUITES": "wells", "JOBS": "1"}
+    clone.replace("notebooks/study/benchmark/solvers.py", '"MLSL": "nlopt"', '"MLSL": "absent"')
+    before = clone.published()
+    output = clone.run("make", "benchmark")
+    assert "MLSL needs absent" in output and f"The rows are in {clone.path}/scratch/" in output
+    assert set(result(clone, "benchmark_runs.csv").solver) == {"direct"}
+    assert "MLSL needs absent" in clone.run("make", "benchmark", "SOLVERS=MLSL", fails=True)
+    assert clone.published() == before
+
+
 def test_every_peer_runs_and_is_held_to_its_budget():
     from study.benchmark.protocol import short_row
     from study.benchmark.solvers import SOLVERS
