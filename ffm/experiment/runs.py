@@ -93,10 +93,10 @@ def _restart(problem: Problem, options: Options, seed: int, budget: int) -> Row:
         return _outcome(problem, result, budget)
     jac, box = options.pop("jac", None), Box(*read_bounds(problem.bounds))
     jac = jac if callable(jac) else jac is True
-    f = Objective(problem.formula, box, jac, maxfun=budget)
+    f, settings = Objective(problem.formula, box, jac, maxfun=budget), Settings(**options)
     with suppress(Stop), np.errstate(all="ignore"):
         for _ in range(budget):  # a box may hold too few points to spend it on
-            running.run(f, None, rng, Settings(**options))
+            running.run(f, None, rng, settings)
             if f.best <= level:
                 break
     return _outcome(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ffm.notation import Array
+from ffm.notation import Array, Point
 from ffm.solver.adaptive import tuning
 from ffm.solver.core.objective import Objective
 
@@ -38,7 +38,7 @@ def value_before_slopes(objective: Objective, x: Array, rows: Array, step: float
     return float(objective.batch(np.vstack([x, objective.box.approach(x, x + rows * step)]))[0])
 
 
-def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> tuple[Array, float]:
+def quadratic_step(objective: Objective, x: Array, fx: float, radius: float) -> Point:
     """To see past ripples, try the common bottom of wide parabolas. Returns the lowest point."""
     box = objective.box
     room = radius / 0.9  # so that no point is on a bound

@@ -6,9 +6,8 @@ import numpy as np
 from numpy import cos, exp, pi, sqrt
 from numpy.random import Generator
 
-from ffm.notation import Array
+from ffm.notation import Array, Function
 
-Function = Callable[[Array], float]
 Family = Callable[[int, Generator], Function]
 
 

@@ -12,8 +12,7 @@ from scipy import optimize
 from scipy.spatial import QhullError
 
 import ffm
-from ffm.notation import Array
-from study.benchmark.families import Function
+from ffm.notation import Array, Function
 
 GLOBAL_STATE = threading.Lock()
 

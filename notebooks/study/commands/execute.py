@@ -89,7 +89,7 @@ def _prepare(empty: str, jobs: int) -> None:
 def _run(task: tuple[Path, dict[str, Any]]) -> str:
     """Returns what the notebook wrote to stderr."""
     path, settings = task
-    own = {name: value for name, value in settings.items() if name in defaults(path)}
+    own = {name: settings[name] for name in defaults(path) if name in settings}
     quiet: dict[str, Any] = {"progress_bar": False, "extra_arguments": ["--log-level=CRITICAL"]}
     try:
         notebook = papermill.execute_notebook(read(path), None, own, kernel_name="python3", **quiet)
