@@ -7,7 +7,7 @@ dependencies:
   - make
   - pip
   - cloudpickle>=3
-  - loky>=3.5.6
+  - loky>=3.5.6,!=3.6.0
   - numpy>=2.0
   - scipy>=1.17.1
   - threadpoolctl>=3.5

@@ -21,7 +21,7 @@ from ffm import Status
 from ffm.solver.core.calling import holds_a_generator
 
 PRELUDE = """\
-import multiprocessing, os, sys, threading, time
+import multiprocessing, os, signal, sys, threading, time
 import numpy as np
 import ffm
 
@@ -327,6 +327,30 @@ def test_what_cannot_be_pickled_is_named_with_its_cure(held):
     """
     (line,) = printed(code)
     assert line.startswith("workers need a func") and "ProcessPoolExecutor" in line
+
+
+@pytest.mark.parametrize(
+    ("returned", "error"),
+    [
+        ("'text'", "ValueError"),
+        ("threading.Lock()", "TypeError"),
+        ("os._exit(1)", "TerminatedWorkerError"),
+        ("interrupt_once() or time.sleep(999)", "KeyboardInterrupt"),
+    ],
+)
+def test_a_run_that_ends_while_calls_are_waiting_ends_cleanly(returned, error, tmp_path):
+    """The first batch holds 33 points."""
+    code = f"""
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+        def interrupt_once(parent=os.getpid()):
+            os.mkdir("only once")
+            os.kill(parent, signal.SIGINT)
+        try:
+            ffm.minimize(lambda x: time.sleep(0.2) or {returned}, BOX * 10, workers=2)
+        except BaseException as error:
+            print(type(error).__name__, multiprocessing.active_children())
+    """
+    assert printed(code, tmp_path) == [f"{error} []"]
 
 
 def test_a_function_may_open_a_pool_of_its_own(tmp_path):

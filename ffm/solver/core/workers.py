@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -99,7 +99,13 @@ def start_pool(size: int, task: Task, cleanup: ExitStack) -> Callable[..., Any]:
     except Exception as error:
         cure = "leave workers out, or pass a pool's map"
         raise RuntimeError(f"could not start the workers ({error!r}): {cure}") from error
-    return pool.map  # type: ignore[no-any-return]
+    return functools.partial(_map, pool)
+
+
+def _map(pool: Any, job: Callable[[Array], Any], points: list[Array]) -> Iterator[Any]:
+    """Not `pool.map`, which cancels calls on an error. loky's shutdown then crashes on them."""
+    futures = [pool.submit(job, x) for x in points]
+    return (future.result() for future in futures)
 
 
 def _shut_down(pool: Any, kill: bool) -> None:
