@@ -82,6 +82,12 @@ def test_a_user_s_text_stays_text_in_a_table():
     assert list(tables.plain(table)) == ["name", "lead", "lead, low", "lead, high"]
 
 
+def test_a_latex_table_wraps_between_numbers_and_leaves_tex_no_line_to_break():
+    text = tables.latex(pd.DataFrame({"x": ["(-1.0316; -186.7309)"], "f": [-1e-5]}))
+    assert "{@{}ll@{}}" in text
+    assert "(-1.0316; & -1e-05 \\\\\n-186.7309) &  \\\\" in text
+
+
 def test_dollars_in_code_are_not_maths():
     page = site.prose("`$HOME` and `$PWD`, but $x^2$.\n\n```sh\necho $a $b\n```")
     assert page.count("<math") == 1

@@ -1,6 +1,8 @@
 """A table as Markdown, as LaTeX, and as plain columns for a CSV file."""
 
 import re
+from itertools import chain, zip_longest
+from textwrap import TextWrapper
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,14 @@ import pandas as pd
 
 from study.measures import Gain, Measure
 
-SYMBOLS = {"ρ": r"$\rho$", "−": "$-$", "<": "$<$", ">": "$>$", "|": "$|$"}
+IN_LATEX = str.maketrans(
+    {"ρ": r"$\rho$", "−": "$-$", "\\": r"$\backslash$", "~": r"\~{}", "^": r"\^{}"}
+    | {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"${sign}$" for sign in "<>|"}
+    | {sign: f"{{{sign}}}" for sign in "[*"}  # or a line break before them would take them
+)
+PAGE_WIDTH = 80  # in characters of a LaTeX table's small type
+CELL_WIDTHS = range(17, 6, -1)  # the first with which the table fits is taken
 
 
 class Markdown(str):
@@ -49,14 +58,27 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def latex(table: pd.DataFrame) -> str:
-    """One tabular, for `booktabs`. Columns of long text wrap, and so do the headings."""
+    """One tabular, for `booktabs`. We wrap its cells: TeX would part a number from its sign."""
     text = flat(table).map(cell)
-    longest = [max(text[name].map(len).max(), *map(len, name.split())) for name in text]
-    widths = np.minimum(longest, 17) + 2
-    columns = "".join(f"p{{{share:.3f}\\linewidth}}" for share in 0.88 * widths / widths.sum())
-    body = text.to_latex(index=False, escape=True, column_format=columns)
-    body = body.replace("\n[", "\n{}[").translate(str.maketrans(SYMBOLS))
-    return f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{body}}}\n"
+    for width in CELL_WIDTHS:
+        wrapper = TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+        columns = [list(map(wrapper.wrap, [name, *text[name]])) for name in text]
+        if sum(max(map(len, chain(*column))) for column in columns) <= PAGE_WIDTH:
+            break
+    heading, *rows = map(_latex_row, zip(*columns, strict=True))
+    return (
+        "{\\scriptsize\\setlength{\\tabcolsep}{2pt}\n"
+        f"\\begin{{tabular}}{{@{{}}{'l' * len(columns)}@{{}}}}\n"
+        f"\\toprule\n{heading}\\midrule\n{''.join(rows)}\\bottomrule\n"
+        "\\end{tabular}}\n"
+    )
+
+
+def _latex_row(cells: tuple[list[str], ...]) -> str:
+    lines = zip_longest(*cells, fillvalue="")
+    return "".join(
+        " & ".join(part.translate(IN_LATEX) for part in line) + " \\\\\n" for line in lines
+    )
 
 
 def plain(table: pd.DataFrame) -> pd.DataFrame:
