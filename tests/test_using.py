@@ -1,6 +1,7 @@
 """What a reader or a user meets: the README's example, the plots, and their own input."""
 
 import pickle
+import shutil
 import subprocess
 import sys
 
@@ -14,7 +15,7 @@ from ffm import plot
 from ffm.problems import PROBLEMS
 from study import user_input
 from study.clusters import lennard_jones
-from study.files import UsageError
+from study.files import ROOT, UsageError
 
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
@@ -105,6 +106,19 @@ def test_a_model_gets_its_neighbours_and_we_keep_our_modules(tmp_path):
     for function in ("cycler.py:f", "cycler:f"):
         command = [sys.executable, "-P", "-c", code, function]
         assert subprocess.check_output(command, cwd=tmp_path, text=True) == "(1, 2, 3, '/')\n"
+
+
+def test_a_model_among_the_notebooks_does_not_lend_its_neighbours_to_the_study(tmp_path):
+    shutil.copytree(ROOT / "notebooks/study", tmp_path / "study")
+    (tmp_path / "model.py").write_text("from joblib import f")
+    (tmp_path / "joblib.py").write_text("def f(x): return 3")
+    code = (
+        "import sys, joblib; sys.path.insert(0, ''); from study.user_input import load_function\n"
+        "print(load_function('model.py:f')(0))\n"
+        "import study.workers; print(study.workers.joblib is joblib)"
+    )
+    command = [sys.executable, "-P", "-c", code]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True) == "3\nTrue\n"
 
 
 def test_an_exit_is_a_mistake_like_any_other(tmp_path):

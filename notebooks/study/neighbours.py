@@ -40,7 +40,7 @@ class Neighbours:
     def _is_users(self, scope: dict[str, Any]) -> bool:
         """The folder may also hold this project, and an environment."""
         file, top = str(scope.get("__file__")), str(scope.get("__name__")).partition(".")[0]
-        if not file.startswith(str(self._folder)) or top == "ffm":
+        if not file.startswith(str(self._folder)) or top in ("ffm", "study"):
             return False
         path = Path(file)
         return (
