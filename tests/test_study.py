@@ -3,12 +3,15 @@
 import io
 import os
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image, PngImagePlugin
 
+from ffm.experiment import repeat
+from ffm.problems import PROBLEMS
 from study import agreement, files, tables
 from study.commands import settings, site, workspace
 from study.drawing import style
@@ -54,6 +57,30 @@ def test_outcomes_that_flip_both_ways_in_short_runs_disagree():
     runs = RUNS.assign(solved=RUNS.run % 2 == 0)
     flipped = runs.assign(solved=runs.solved ^ (runs.run < 6))
     assert agreement.runs_differ(flipped, runs) == ["solved"]
+
+
+@pytest.mark.parametrize("name", ["controls", "solvers"])
+def test_g_zero_in_place_of_one_variant_on_one_problem_disagrees(name):
+    runs = files.read_csv(ROOT / RESULTS / f"{name}_runs.csv")
+    own = runs.query("variant == 'capped steps' and problem == '1'")
+    without_g = own.query("control == 'g = 0'").assign(control="none")
+    swapped = runs.copy()
+    swapped.update(without_g.set_index(own.query("control == 'none'").index))
+    assert "solved" in agreement.runs_differ(swapped, runs)
+
+
+def test_runs_disturbed_in_their_last_bits_agree(shift):
+    def rows(move):
+        problems = [
+            replace(f, formula=lambda x, f=f: f.formula(move(x)))
+            for f in map(PROBLEMS.get, ("1", "3", "4", "6 (corrected)", "7", "8", "9 (n=3)"))
+        ]
+        variants = {"as described": {}, "capped steps": {"reach": 0.07}}
+        return repeat(problems, variants, 16, shift, jobs=1, progress=False).drop(columns="x")
+
+    plain, disturbed = rows(lambda x: x), rows(lambda x: np.nextafter(x, np.inf))
+    assert (plain.nfev != disturbed.nfev).any()
+    assert agreement.runs_differ(disturbed, plain) == []
 
 
 def picture(values=(1, 2, 4), title="a"):
