@@ -77,8 +77,10 @@ def test_it_stops_by_itself(solve):
 
 
 @pytest.mark.parametrize("func", [lambda x: np.floor(x).sum(), lambda x: abs(x).max()])
-def test_it_stops_on_steps_and_kinks(solve, func):
-    assert solve(func, maxfun=30_000).status is Status.CONVERGED
+def test_it_stops_on_steps_and_kinks(solve, method, func):
+    result = solve(func, maxfun=30_000)
+    passed_a_lower_step = method == "paper" and result.best_fun <= result.fun - 1
+    assert result.status is (Status.UNSETTLED if passed_a_lower_step else Status.CONVERGED)
 
 
 def test_a_target_ends_the_run_and_a_missed_one_is_no_success(solve):

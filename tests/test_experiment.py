@@ -1,5 +1,6 @@
 """`ffm.experiment.repeat`: its runs are those of `ffm.minimize`, whoever makes them and however."""
 
+import inspect
 import os
 import shutil
 import subprocess
@@ -22,6 +23,7 @@ from ffm.experiment import CONTROLS, check_definition, engine, repeat, seed_for,
 from ffm.experiment.plan import KNOWN, OUR_FORMULAS
 from ffm.filled import eq6
 from ffm.problems import PROBLEMS
+from ffm.solver import api
 
 repeat = partial(repeat, jobs=1, progress=False)
 USUAL = {"usual": {}}
@@ -39,6 +41,13 @@ VARIANTS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def shift_the_experiment_instead(shift, monkeypatch):
+    """Compiled runs and workers would miss the shift of `ffm.minimize`."""
+    monkeypatch.setattr(api, "_generator", inspect.unwrap(api._generator))
+    monkeypatch.setitem(repeat.keywords, "seed", shift)
+
+
 def as_a_user_s(problem):
     return replace(problem, formula=lambda x: problem.formula(x))
 
@@ -50,10 +59,10 @@ def share_alike(these, those):
 
 
 @pytest.mark.parametrize("name", VARIANTS)
-def test_a_run_is_that_of_minimize(name):
+def test_a_run_is_that_of_minimize(name, shift):
     f, alike = PROBLEMS["1"], 0
-    for row in repeat([f], {name: VARIANTS[name]}, runs=10, seed=3).itertuples():
-        rng = seed_for(3, "1", row.run)
+    for row in repeat([f], {name: VARIANTS[name]}, runs=10, seed=3 + shift).itertuples():
+        rng = seed_for(3 + shift, "1", row.run)
         result = ffm.minimize(f, f.bounds, method="paper", rng=rng, **VARIANTS[name])
         counts = result.nfev - result.trace.calls["check"], result.nit
         alike += (row.nfev, row.nit) == counts and row.fun == pytest.approx(result.fun)

@@ -7,7 +7,6 @@ from scipy.stats import binomtest
 
 from ffm.experiment import difference, rate, ratio
 
-STUDIES = 200
 SIZES = pytest.mark.parametrize(("problems", "runs"), [(1, 5), (1, 50), (14, 20)])
 
 
@@ -19,8 +18,8 @@ def table(**columns):
     )
 
 
-def coverage(truth, interval):
-    return np.mean([low <= truth <= high for _, low, high in (interval() for _ in range(STUDIES))])
+def coverage(truth, interval, studies=500):
+    return np.mean([low <= truth <= high for _, low, high in (interval() for _ in range(studies))])
 
 
 @SIZES
@@ -44,7 +43,8 @@ def test_ratios_of_skewed_costs(problems, runs, shift):
     def costs(mean):
         return table(nfev=mean * rng.lognormal(0, 1, (problems, runs)))
 
-    assert coverage(1.5, lambda: ratio(costs(150), costs(100))) >= 0.9
+    # It is about 92.5%, which fewer studies cannot tell from 90%.
+    assert coverage(1.5, lambda: ratio(costs(150), costs(100)), studies=2000) >= 0.9
 
 
 def test_an_interval_has_a_width_when_all_runs_agree():

@@ -53,8 +53,9 @@ def test_what_is_not_a_real_number_is_refused(solve, value):
 @pytest.mark.parametrize("kind", [Fraction, Decimal, np.float32, int])
 def test_other_real_numbers_are_read(solve, method, kind):
     result = solve(lambda x: kind(f(x)), BOX)
-    # The differences of fmincon vanish in single precision, and the result says so.
-    is_blind = (method, kind, result.success) == ("paper", np.float32, False)
+    assert result.fun == float(kind(f(result.x)))
+    # The differences of fmincon vanish on steps. In single precision the result says so.
+    is_blind = method == "paper" and (kind is int or (kind is np.float32 and not result.success))
     assert result.fun == pytest.approx(3, abs=1e-4) or is_blind
 
 
