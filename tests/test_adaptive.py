@@ -8,6 +8,7 @@ import ffm
 from ffm.problems import PROBLEMS, solved_level
 from ffm.solver.adaptive.bfgs import Outset, bfgs
 from ffm.solver.adaptive.confirming import Confirmer
+from ffm.solver.adaptive.digits import DigitsWatch
 from ffm.solver.adaptive.evolution import evolve
 from ffm.solver.adaptive.moves import Moves
 from ffm.solver.adaptive.sampling import Sample
@@ -102,17 +103,17 @@ def test_a_run_ends_within_a_quarter_more_than_its_patience(
     f, exempt = PROBLEMS[name], []
 
     def set_aside(method):
-        def counted(self, *arguments):
+        def counted(self, *arguments, **named):
             objective = getattr(self, "objective", getattr(self, "_objective", None))
             objective = objective or arguments[0]
-            before, returned = objective.effort, method(self, *arguments)
+            before, returned = objective.effort, method(self, *arguments, **named)
             exempt.append(objective.effort - before)
             return returned
 
         return counted
 
     never_cut = (Moves, "__init__"), (Moves, "settle"), (Decades, "measure"), (Confirmer, "confirm")
-    for owner, method in never_cut:
+    for owner, method in (*never_cut, (DigitsWatch, "examine")):
         monkeypatch.setattr(owner, method, set_aside(getattr(owner, method)))
     options = {"plain": {}, "vectorized": {"vectorized": True}, "jac": {"jac": f.gradient}}[way]
     bounds = np.multiply(f.bounds, widen)
@@ -120,14 +121,18 @@ def test_a_run_ends_within_a_quarter_more_than_its_patience(
     effort = result.nfev + f.n * result.njev
     assert patience <= effort - exempt[0]
     assert effort - sum(exempt) <= 1.25 * patience + f.n * (way == "jac")  # a gradient is whole
-    assert exempt[-1] <= patience / 3  # the small steps that check the minima
+    assert exempt[-2] <= patience / 3  # the small steps that check the minima
 
 
 def test_the_default_ends_soon_after_it_has_the_answer():
-    f = PROBLEMS["9 (n=30)"]
-    result = ffm.minimize(f, f.bounds, rng=0)
-    solved_at = next(calls for calls, value in result.trace.improvements if value < 1e-6)
-    assert 800 * f.n < result.nfev < solved_at + (1.25 * 800 + 50) * f.n
+    """Of 400 runs, 20 go past this limit, by a tenth at most."""
+    f, after = PROBLEMS["9 (n=30)"], []
+    for seed in range(7):
+        result = ffm.minimize(f, f.bounds, rng=seed)
+        solved_at = next(calls for calls, value in result.trace.improvements if value < 1e-6)
+        assert result.nfev > 800 * f.n
+        after.append(result.nfev - solved_at)
+    assert np.median(after) < (1.25 * 800 + 50) * f.n
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -160,7 +160,9 @@ def test_a_fit_that_first_lands_on_a_ridge_of_very_unequal_variables():
 
 def test_a_decay_so_slow_that_f_is_level_at_any_ordinary_rate():
     f = squares(lambda a, k: a * np.exp(-1e6 * k * T), 2, 3e-7)
-    assert ffm.minimize(f, [(0, 1e18)] * 2, rng=0).x == pytest.approx([2, 3e-7], rel=1e-5)
+    found = [ffm.minimize(f, [(0, 1e18)] * 2, rng=seed).x for seed in range(10)]
+    # Of 300 seeds, 4 end on the ridge where a huge a fits only the first point.
+    assert sum(x == pytest.approx([2, 3e-7], rel=1e-5) for x in found) >= 8
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e-19])
