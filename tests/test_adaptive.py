@@ -107,7 +107,8 @@ def test_a_run_ends_within_a_quarter_more_than_its_patience(
             objective = getattr(self, "objective", getattr(self, "_objective", None))
             objective = objective or arguments[0]
             before, returned = objective.effort, method(self, *arguments, **named)
-            exempt.append(objective.effort - before)
+            if method.__name__ != "examine" or named:  # or else it is inside another step
+                exempt.append(objective.effort - before)
             return returned
 
         return counted
@@ -125,7 +126,7 @@ def test_a_run_ends_within_a_quarter_more_than_its_patience(
 
 
 def test_the_default_ends_soon_after_it_has_the_answer():
-    """Of 400 runs, 20 go past this limit, by a tenth at most."""
+    """Of 400 runs, 20 go past the first limit, and the longest takes 1157n."""
     f, after = PROBLEMS["9 (n=30)"], []
     for seed in range(7):
         result = ffm.minimize(f, f.bounds, rng=seed)
@@ -133,6 +134,7 @@ def test_the_default_ends_soon_after_it_has_the_answer():
         assert result.nfev > 800 * f.n
         after.append(result.nfev - solved_at)
     assert np.median(after) < (1.25 * 800 + 50) * f.n
+    assert max(after) < 1200 * f.n
 
 
 @pytest.mark.parametrize("seed", range(10))
